@@ -4,7 +4,8 @@
  * Ethernet's would, since not every kernel and driver has room for metadata.
  *
  * `mark` makes the source address a group address, which no real frame has. XDP drops such frames
- * from the wire, and tc heeds the mark only on ports where XDP has run.
+ * from the wire, and tc heeds the mark only on ports that have XDP. Should the driver skip XDP, a
+ * forger must still guess the 46 random bits in `instance` and `action`.
  */
 #pragma once
 
@@ -23,7 +24,7 @@ enum detour_action {
 };
 
 struct detour {
-	__u16 action;
+	__u16 action; /* XORed with settings.detour_key */
 	__u32 ifindex;
 	__be16 mark;
 	__u32 instance; /* of the daemon whose XDP program wrote it */

@@ -133,6 +133,7 @@ static __always_inline int redirect(ctx_t *ctx, enum detour_action action, __u32
 {
 	if (action == DETOUR_RECEIVE) {
 		skb_forget_checksum(ctx);
+		skb_mark_delivered(ctx);
 		return (int)bpf_redirect(ifindex, BPF_F_INGRESS);
 	}
 	skb_mark_finished(ctx);

@@ -197,7 +197,7 @@ static __always_inline void *begin_detour(ctx_t *ctx, const __u32 len, enum deto
 	detour = frame_at(ctx, 0, len);
 	if (detour)
 		*detour = (struct detour){
-			.action = action,
+			.action = action ^ settings.detour_key,
 			.ifindex = ifindex,
 			.mark = bpf_htons(DETOUR_MARK),
 			.instance = settings.instance,

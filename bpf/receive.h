@@ -5,6 +5,7 @@
 #include "circuit.h"
 #include "pipeline.h"
 #include "rule.h"
+#include "stacked.h"
 
 static __always_inline __u32 find_port(__u32 ifindex)
 {
@@ -16,11 +17,17 @@ static __always_inline __u32 find_port(__u32 ifindex)
 	return port ? *port : NO_PORT;
 }
 
-static __always_inline bool is_addressed_to(const struct eth *eth, union mac_word link)
+/* Reads two bytes past `mac`. */
+static __always_inline bool is_mac_of(const __u8 *mac, union mac_word link)
 {
 	const union mac_word mac_only = { .mac = { 0xff, 0xff, 0xff, 0xff, 0xff, 0xff } };
 
-	return !((WORD64(eth->destination) ^ link.word) & mac_only.word);
+	return !((WORD64(mac) ^ link.word) & mac_only.word);
+}
+
+static __always_inline bool is_addressed_to(const struct eth *eth, union mac_word link)
+{
+	return is_mac_of(eth->destination, link);
 }
 
 /* Router Alert and its like are for the kernel. */
@@ -81,7 +88,8 @@ static __always_inline enum reason classify_untagged(ctx_t *ctx, struct packet *
 	union mac_word link = { .word = READ_ONCE(port->link.word) };
 
 	pkt->type = eth->type;
-	if (likely(is_addressed_to(eth, link))) {
+	if (likely(is_addressed_to(eth, link)) ||
+	    (link.flags & PORT_STACKED && CALL(is_for_stacked_device)(ctx, pkt))) {
 		admit(pkt, port, link.flags);
 		if (is_ip(pkt)) {
 			pkt->next = look_up(ctx, pkt);

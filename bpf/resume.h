@@ -32,15 +32,17 @@ static __always_inline enum reason cut_detour(struct __sk_buff *skb, struct pack
 	return REASON_NONE;
 }
 
-/* Like receive(), on a port where XDP has run. */
+/* Like receive(), on a port that has XDP. */
 static __always_inline bool take_detour(struct __sk_buff *skb, struct packet *pkt, int *verdict)
 {
 	struct detour detour;
 	enum reason reason;
 
-	/* During a restart, the other daemon's program is next in line for its own. */
 	if (bpf_skb_load_bytes_relative(skb, 0, &detour, sizeof(detour), BPF_HDR_START_MAC) ||
 	    !is_detour((const struct eth *)&detour) || detour.instance != settings.instance)
+		return false;
+	detour.action ^= settings.detour_key;
+	if (detour.action > DETOUR_RESUME)
 		return false;
 	reason = cut_detour(skb, pkt, detour.action);
 	if (reason || detour.action != DETOUR_RESUME) {
@@ -48,6 +50,8 @@ static __always_inline bool take_detour(struct __sk_buff *skb, struct packet *pk
 				    redirect(skb, detour.action, detour.ifindex);
 		return false;
 	}
+	/* The kernel took the detour's header for that of a frame to another host. */
+	pkt->flags |= PACKET_ELSEWHERE;
 	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
 	return true;
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "packet.h"
+#include "store.h"
 
 /* The segments stay as the sender cut them, so a path's MTU is found and not papered over. */
 #define KEEP_SEGMENTS BPF_F_ADJ_ROOM_FIXED_GSO
@@ -14,6 +15,7 @@ enum {
 	/* The kernel shrinks no packet to less than the header that skb->protocol promises. */
 	SHORTEST_SHRUNK = NETWORK + sizeof(struct ip4),
 	FINISHED = 0x5b9f5e17,
+	DELIVERED = 0x5b9fde11,
 };
 
 static __always_inline struct vlan_tag skb_hidden_tag(const struct __sk_buff *skb)
@@ -130,4 +132,19 @@ static __always_inline void skb_mark_finished(struct __sk_buff *skb)
 static __always_inline bool skb_is_finished(const struct __sk_buff *skb)
 {
 	return skb->cb[0] == FINISHED && skb->cb[1] == ~(__u32)FINISHED;
+}
+
+/* For the port that it arrives on anew. A veth hands the block on, so the mark names this node. */
+static __always_inline void skb_mark_delivered(struct __sk_buff *skb)
+{
+	skb->cb[0] = DELIVERED;
+	skb->cb[1] = settings.instance;
+}
+
+static __always_inline bool skb_take_delivered(struct __sk_buff *skb)
+{
+	if (likely(skb->cb[0] != DELIVERED) || skb->cb[1] != settings.instance)
+		return false;
+	skb->cb[0] = skb->cb[1] = 0;
+	return true;
 }

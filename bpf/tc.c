@@ -6,6 +6,7 @@
 #include "gso.h"
 #include "receive.h"
 #include "resume.h"
+#include "stand_in.h"
 #include "trace.h"
 
 static __always_inline void survey(struct __sk_buff *skb, struct packet *pkt,
@@ -19,7 +20,7 @@ static __always_inline void survey(struct __sk_buff *skb, struct packet *pkt,
 
 static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt, int *verdict)
 {
-	const struct port_entry *port;
+	struct port_entry *port;
 
 	pkt->port = find_port(skb->ifindex);
 	port = entry_at(ports, pkt->port);
@@ -29,13 +30,16 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 		survey(skb, pkt, TRACE_AT_LOOP);
 		return true;
 	}
+	if (unlikely(skb_take_delivered(skb)))
+		return false;
 	if (!(port->link.flags & PORT_TC)) {
 		if (take_detour(skb, pkt, verdict)) {
 			trace_begin(skb, pkt, TRACE_AT_DETOUR);
 			return true;
 		}
-		if (*verdict != VERDICT_PASS || !(port->link.flags & PORT_GENERIC))
+		if (*verdict != VERDICT_PASS || is_for_other_daemon(skb, port))
 			return false;
+		note_arrival(skb, port);
 	}
 	survey(skb, pkt, TRACE_AT_TC);
 	return receive(skb, pkt, port, verdict);
@@ -46,7 +50,7 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 		.row = bpf_get_smp_processor_id(), .len = (skb)->len, .segments = 1 \
 	}
 
-/* Runs the pipeline, or finishes what XDP could not. */
+/* Runs the pipeline on what XDP did not see, and finishes what XDP could not. */
 SEC("tc")
 int srbpf_tc(struct __sk_buff *skb)
 {

@@ -43,6 +43,7 @@ enum answer {
 	X(BLACKHOLE, "blackhole", NONE, "a blackhole route") \
 	X(UNSUPPORTED_ROUTE, "unsupported_route", NONE, "a route that only the kernel can follow") \
 	X(INACTIVE, "inactive", NO_ROUTE, "the SID or route that it matched is inactive") \
+	X(UNKNOWN_SID, "unknown_sid", NO_ROUTE, "in a locator of this node, and none of its SIDs") \
 	X(LINK_DOWN, "link_down", NO_ROUTE, "every next hop's link is down") \
 	X(NO_NEIGHBOR, "no_neighbor", ADDRESS_UNREACHABLE, "the next hop does not answer ARP or ND") \
 	X(NEIGHBOR_QUEUE, "neighbor_queue", NONE, "it could not wait for its next hop to be resolved") \
@@ -55,6 +56,7 @@ enum answer {
 	X(BOUNDARY, "boundary", NONE, "from outside the domain, to a SID, a locator or a domain block") \
 	X(BOUNDARY_LABEL, "boundary_label", NONE, "labelled, and from outside the domain") \
 	X(BOUNDARY_TAGS, "boundary_tags", NONE, "from outside the domain, behind VLAN tags that hide it") \
+	X(BOUNDARY_SOURCE, "boundary_source", NONE, "from outside the domain, with a source inside it") \
 	X(FOREIGN_SOURCE, "foreign_source", NONE, "to a local SID, from no domain source") \
 	X(LEAK, "leak", NONE, "it would show the domain's path outside an edge port") \
 	X(BAD_TLV, "bad_tlv", BAD_FIELD, "an SRH TLV that is malformed, or one too many") \
@@ -70,6 +72,7 @@ enum answer {
 	X(POLICY_INVALID, "policy_invalid", NONE, "its policy is invalid, and set to drop") \
 	X(NO_LOOPBACK, "no_loopback", NONE, "it needed the replication device, which is missing") \
 	X(NO_ROOM, "no_room", NONE, "the kernel refused to resize the packet") \
+	X(REDIRECT_FAILED, "redirect_failed", NONE, "the kernel or the egress driver refused it from XDP") \
 	X(SLOW_PATH_BUSY, "slow_path_busy", NONE, "it needed the daemon, past the rate limit or the queue") \
 	X(SEND_FAILED, "send_failed", NONE, "the kernel refused a packet that the daemon sent") \
 	X(INTERNAL, "internal", NONE, "a map entry is missing, which is a bug")

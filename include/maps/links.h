@@ -18,8 +18,8 @@ enum port_flag {
 	PORT_TRANSIT = 1 << 1,	     /* forwards plain IP */
 	PORT_ISOLATED = 1 << 2,	     /* the kernel would route its packets in the wrong table */
 	PORT_EDGE = 1 << 3,	     /* the same bit as PACKET_CUSTOMER */
-	PORT_TC = 1 << 4,	     /* tc runs the pipeline; otherwise XDP has */
-	PORT_GENERIC = 1 << 5,	     /* its XDP never sees a frame that tc has redirected to it */
+	PORT_TC = 1 << 4,	     /* tc is its first hook; otherwise XDP should have been */
+	PORT_STACKED = 1 << 5,	     /* it has entries in `stacked_macs` */
 };
 
 struct port_entry {
@@ -29,6 +29,13 @@ struct port_entry {
 	__u32 ifindex;
 	__u32 egress_table; /* where the host's own packets out of it were routed */
 	__be16 tpid;	    /* of a VLAN device */
+	__u16 reached_tc;   /* set by frames behind XDP, and cleared by the daemon */
+};
+
+/* An address that the kernel takes for its own when a frame comes in by the port. */
+struct stacked_mac {
+	__u16 port;
+	__u8 mac[6]; /* or zero, for every unicast address */
 };
 
 /* A VLAN of a port, or VLANs in the table of an End.DX2V. */

@@ -35,6 +35,7 @@ struct settings {
 	__u32 loop_out;
 	__u32 loop_in;
 	__u64 daemon_cookie;	   /* of the socket that the daemon sends from */
+	__u16 detour_key;	   /* random, like `instance` */
 	__be16 reflected_ports[2]; /* S-BFD's and STAMP's, or 0 */
 	struct injection injection;
 	ref_t roots[2 * DIRECT_TABLES]; /* of IPv6 and IPv4; higher tables are in `root_hash` */

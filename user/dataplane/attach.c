@@ -31,7 +31,6 @@ static char *move_to(struct port *port, enum hook_mode hook)
 	if (!failure && hook != HOOK_TC)
 		failure = hook_xdp_attach(port->ifindex, hook);
 	port->hook = failure ? hook_xdp_mode(port->ifindex) : hook;
-	port_set_flag(port, PORT_GENERIC, port->hook == HOOK_GENERIC);
 	port_set_flag(port, PORT_TC, port->hook == HOOK_TC);
 	return failure;
 }

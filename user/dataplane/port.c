@@ -80,7 +80,7 @@ static void write_entry(const struct port *port, const struct link *link)
 	const struct interface *interface = port->interface;
 	const struct link *master = mirror_link(link->master);
 	struct port_entry *entry = entry_of(port);
-	union mac_word word = { .flags = entry->link.flags & (PORT_TC | PORT_GENERIC) };
+	union mac_word word = { .flags = entry->link.flags & (PORT_TC | PORT_STACKED) };
 	uint32_t table = table_is_given(&interface->table) ? table_named(&interface->table) :
 							     table_of_kernel(link);
 

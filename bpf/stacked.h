@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/*
+ * Frames for a device that is stacked on a port, such as a bridge or VRRP's macvlan. The kernel
+ * would route them as it does the port's own, so they are the port's.
+ */
+#pragma once
+
+#include "packet.h"
+#include "store.h"
+
+KEYED(stacked_macs, BPF_MAP_TYPE_HASH, sizeof(struct stacked_mac), MAX_STACKED_MACS);
+
+static __always_inline bool is_for_stacked_device(ctx_t *ctx, struct packet *pkt)
+{
+	const struct eth *eth = frame_at(ctx, 0, sizeof(*eth));
+	struct stacked_mac key = { .port = pkt->port };
+
+	if (!eth || eth->destination[0] & 1)
+		return false;
+	if (bpf_map_lookup_elem(&stacked_macs, &key))
+		return true;
+	__builtin_memcpy(key.mac, eth->destination, sizeof(key.mac));
+	return bpf_map_lookup_elem(&stacked_macs, &key);
+}
+SUBPROGRAM(is_for_stacked_device)
