@@ -8,7 +8,10 @@
 
 /* hooks.c */
 void check_hooks(json_t *findings);
+/* offloads.c */
 void check_offloads(json_t *findings);
+/* Whether a phrase of kernel/offload.h has a command that mends it. */
+bool blames_offload(const char *phrase);
 /* mtu.c */
 void check_mtus(json_t *findings);
 /* routing.c */
