@@ -28,6 +28,20 @@ groups:
           summary: "{{ $labels.interface }} on {{ $labels.instance }} does not forward"
           description: "'srbpf interface show' gives the reason."
 
+      - alert: SrbpfInterfaceFaulty
+        expr: srbpf_interface_faulty == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "Frames may go by srbpf unserved on {{ $labels.interface }} on {{ $labels.instance }}"
+          description: "'srbpf doctor' gives the cause, and the cure."
+
+      - alert: SrbpfHooksContested
+        expr: increase(srbpf_interface_repairs_total[15m]) > 5
+        labels: {severity: warning}
+        annotations:
+          summary: "The programs of {{ $labels.interface }} on {{ $labels.instance }} keep having to be put back"
+          description: "The daemon's log says what took them away: another tool, or the driver."
+
       - alert: SrbpfSidsInactive
         expr: sum by (job, instance) (1 - srbpf_sid_active) > 0
         for: 5m
@@ -92,7 +106,7 @@ groups:
           description: "Past the limit, new entries are refused."
 
       - alert: SrbpfCannotForward
-        expr: rate(srbpf_drops_total{reason=~"inactive|link_down|no_neighbor|no_policy|policy_invalid|unknown_label|unsupported_route|no_loopback|no_room|loop"}[5m]) > 1
+        expr: rate(srbpf_drops_total{reason=~"inactive|link_down|no_neighbor|no_policy|policy_invalid|unknown_label|unsupported_route|no_loopback|no_room|redirect_failed|loop"}[5m]) > 1
         for: 5m
         labels: {severity: warning}
         annotations:

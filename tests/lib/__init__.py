@@ -5,6 +5,7 @@
     node        Node: a namespace that runs srbpfd
     lab         Lab: one node with three ports, and a packet socket at the far end of each
     network     Network: hosts and nodes joined by veth pairs
+    bpf         the bpf(2) calls of other tools, and a daemon that finds no tcx
     hook        Hook: runs the attached program on one frame, with BPF_PROG_TEST_RUN
     netlink     builds messages about routes and next hops, and FPM frames
     packets     builds packets, and says what a router should make of them
@@ -16,6 +17,7 @@
     mpls        label stacks, and the ICMP errors that carry them
     bgp         a scripted peer, and its messages
     topology    random topologies, and a simulator that follows segments through them
+    sabotage    Vpn: a lab whose hooks are taken away as other tools and drivers would
     installed   Root: a private copy of the machine's files, and a node that runs from it
     watch       `srbpf trace` and `srbpf top`, running beside a test
     wait        wait_until

@@ -3,35 +3,15 @@
 import collections
 import ctypes
 import os
-import platform
 import socket
 import struct
-from pathlib import Path
 
+from .bpf import PROG_TEST_RUN, bpf, open_program
 from .lab import IN0, PORTS
-from .namespace import checked, libc
 
-SYS_BPF = {"x86_64": 321, "aarch64": 280}[platform.machine()]
-BPF_PROG_LOAD, BPF_PROG_TEST_RUN, BPF_PROG_GET_FD_BY_ID = 5, 10, 13
-BPF_PROG_TYPE_XDP = 6
 VERDICTS = {"xdp": {1: "drop", 2: "pass", 4: "redirect"},
             "tc": {2: "drop", 0xffffffff: "pass", 7: "redirect"}}
 SKB_IFINDEX = 40  # in struct __sk_buff
-
-
-def bpf(command, attr):
-    """Return the call's result, and `attr` as the kernel left it."""
-    buffer = ctypes.create_string_buffer(attr, len(attr))
-    return checked(libc.syscall(SYS_BPF, command, buffer, len(attr)), "bpf"), buffer.raw
-
-
-def load_xdp_pass(name):
-    """The descriptor and the id of a new XDP program that passes every frame."""
-    code = ctypes.create_string_buffer(struct.pack("BBhiBBhi", 0xb7, 0, 0, 2, 0x95, 0, 0, 0))
-    licence = ctypes.create_string_buffer(b"GPL")
-    fd, _ = bpf(BPF_PROG_LOAD, struct.pack("IIQQ24x16s", BPF_PROG_TYPE_XDP, 2,
-                                           *map(ctypes.addressof, (code, licence)), name.encode()))
-    return fd, int(Path(f"/proc/self/fdinfo/{fd}").read_text().split("prog_id:")[1].split()[0])
 
 
 class Outcome(collections.namedtuple("Outcome", "verdict frame drops")):
@@ -75,8 +55,7 @@ class Hook:
         """Configure the lab, and find its program, which is a new one if the maps grew."""
         self.lab.configure(*lines)
         self.close()
-        program_id = self.node.programs(IN0)[self.name]
-        self._program = bpf(BPF_PROG_GET_FD_BY_ID, struct.pack("III", program_id, 0, 0))[0]
+        self._program = open_program(self.node.programs(IN0)[self.name])
         self._drops = self.node.drops()
 
     def _context(self, frame):
@@ -95,7 +74,7 @@ class Hook:
             data_in, data_out, context_in = map(ctypes.addressof, buffers)
             attr = struct.pack("4I2Q4I2Q", self._program, 0, len(frame), len(out), data_in,
                                data_out, 1, 0, len(context), 0, context_in, 0)
-            _, verdict, _, length = struct.unpack_from("4I", bpf(BPF_PROG_TEST_RUN, attr)[1])
+            _, verdict, _, length = struct.unpack_from("4I", bpf(PROG_TEST_RUN, attr)[1])
         verdict = VERDICTS[self.name].get(verdict, f"verdict {verdict}")
         return verdict, b"" if verdict == "drop" else out.raw[:length]
 

@@ -86,7 +86,7 @@ class Lab:
         self.mode = mode
         self.chatter = []
         self.reusable = True  # a test that leaves work behind in the daemon clears this
-        self._sockets, self._changed = {}, False
+        self._sockets, self._diversions, self._changed = {}, {}, False
         self._undo = contextlib.ExitStack()
         with contextlib.ExitStack() as cleanup:
             self.node = cleanup.enter_context(make_node())
@@ -190,7 +190,15 @@ class Lab:
 
     def send_frames(self, *frames, into=IN0):
         for frame in frames:
-            self._sockets[into].send(frame)
+            self._diversions.get(into, self._sockets[into]).send(frame)
+
+    @contextlib.contextmanager
+    def diverted(self, port, namespace, link):
+        """Frames for `port` go into another link, for the length of a `with`."""
+        with namespace.socket(socket.AF_PACKET, socket.SOCK_RAW, 0) as self._diversions[port]:
+            self._diversions[port].bind((link, 0))
+            yield
+        del self._diversions[port]
 
     def receive(self, count=0):
         """What has left the node, once that is at least `count` frames or patience runs out."""

@@ -11,6 +11,7 @@ import socket
 import tempfile
 from pathlib import Path
 
+from . import bpf
 from .namespace import Namespace
 from .wait import PATIENCE, wait_until
 
@@ -38,6 +39,7 @@ class Node(Namespace):
         self.config.touch()
         self.log.touch()
         self.program, self.daemon, self.ready = BUILD / "srbpfd", None, False
+        self.wrapper = []  # a command that runs the daemon
         self.sysctl({"ipv4.ip_forward": 1, "ipv6.conf.all.forwarding": 1,
                      "ipv4.conf.all.rp_filter": 0, "ipv4.conf.default.rp_filter": 0})
 
@@ -59,7 +61,7 @@ class Node(Namespace):
             return self.control.exists() and self.cli("status", check=False).returncode == 0
 
         with self.log.open("a") as log:
-            self.daemon = self.spawn(*self.daemon_argv, stdout=log, stderr=log)
+            self.daemon = self.spawn(*self.wrapper, *self.daemon_argv, stdout=log, stderr=log)
         wait_until(answers, "srbpfd to answer", timeout=4 * PATIENCE)
         self.ready = True
         return self
@@ -143,8 +145,11 @@ class Node(Namespace):
         self.cli("status")
 
     def programs(self, name):
-        """The ids of the programs on an interface, under "xdp" and "tc"."""
+        """The ids of the first programs on an interface, under "xdp" and "tc"."""
         attached = json.loads(self.run("bpftool", "-j", "net", "show", "dev", name).stdout)[0]
-        return {hook: program.get("id") or program["prog_id"]
-                for hook in ("xdp", "tc") for program in attached[hook]
-                if program.get("kind") != "clsact/egress"}
+        found = {hook: program.get("id") or program["prog_id"]
+                 for hook in ("xdp", "tc") for program in reversed(attached[hook])
+                 if program.get("kind", "clsact/ingress") == "clsact/ingress"}
+        with self.entered():
+            tcx = bpf.tcx_programs(name)
+        return {**found, "tc": tcx[0]} if tcx else found

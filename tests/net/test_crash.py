@@ -9,7 +9,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from lib.lab import IN0, OUT0
+from lib.bpf import TCX, tcx_programs
+from lib.lab import IN0, OUT0, PORTS
 from lib.node import Node, request
 from lib.packets import NEXT_SID, SID, advanced, srv6, udp
 from lib.stream import unharmed
@@ -88,7 +89,10 @@ def test_a_start_that_is_killed_in_the_middle_of_its_swap(own_lab):
         node.start()
     assert node.traffic("sid", sid=SID)[0] == 1 + rounds.result()
     filters = json.loads(node.run("bpftool", "-j", "net", "show").stdout)[0]["tc"]
-    assert len(filters) == 6 and len({one["id"] for one in filters}) == 2
+    ids = [one["id"] for one in filters if "id" in one]
+    with node.entered():
+        ids += [one for port in PORTS for side in TCX for one in tcx_programs(port, side) or []]
+    assert len(ids) == 6 and len(set(ids)) == 2
 
 
 def test_a_full_disk(own_lab):

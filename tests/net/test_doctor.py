@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from lib.hook import load_xdp_pass
+from lib.bpf import load_xdp_pass
 from lib.lab import IN0, OUT0, OUT1
 from lib.namespace import veth
 from lib.node import BUILD, Node

@@ -2,7 +2,7 @@
 """Choosing a hook, sharing an interface, and letting go of it."""
 import os
 
-from lib.hook import load_xdp_pass
+from lib.bpf import load_xdp_pass
 from lib.lab import IN0, OUT0, PORTS
 from lib.packets import NEXT_SID, SID, advanced, forwarded, srv6, udp
 from lib.wait import wait_until

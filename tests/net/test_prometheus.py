@@ -38,6 +38,8 @@ ALERTS = {
     "Down": {'up{job="srbpf"}': (FALLS, BLINKS), 'up{job="other"}': (FALLS, FALLS)},
     "DataplaneBehind": {"srbpf_dataplane_synced": (FALLS, BLINKS)},
     "InterfaceInactive": {"srbpf_interface_active": (FALLS, BLINKS)},
+    "InterfaceFaulty": {"srbpf_interface_faulty": ("0x19 1", "1x5 0x15")},
+    "HooksContested": {"srbpf_interface_repairs_total": ("0+1x20", "90x17 91+1x2")},
     "SidsInactive": {'srbpf_sid_active{sid="1"}': (FALLS, BLINKS),
                      'srbpf_sid_active{sid="2"}': (FALLS, "1x20")},
     "RoutesInactive": {"srbpf_route_active": (FALLS, BLINKS)},

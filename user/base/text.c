@@ -24,3 +24,12 @@ char *text_line_vprintf(const char *format, va_list args)
 
 	return text_printable(raw);
 }
+
+bool text_replace(char **field, char *text)
+{
+	bool changed = g_strcmp0(*field, text) != 0;
+
+	g_free(*field);
+	*field = text;
+	return changed;
+}

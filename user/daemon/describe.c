@@ -33,6 +33,8 @@ static void describe_interface(const struct object *object, json_t *fields)
 		protocol_text(port.hook == HOOK_AUTO ? NULL : hook_mode_names[port.hook]));
 	json_object_set_new(fields, "why", protocol_text(port.why && *port.why ? port.why : NULL));
 	json_object_set_new(fields, "warning", protocol_text(port.warning));
+	json_object_set_new(fields, "fault", protocol_text(port.fault));
+	json_object_set_new(fields, "repairs", json_integer(port.repairs));
 	json_object_set_new(fields, "detour", protocol_text(port.detour));
 
 	put_traffic(fields, "rx_", traffic.rx);

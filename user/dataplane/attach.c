@@ -4,154 +4,157 @@
 #include "base/collections.h"
 #include "base/error.h"
 #include "base/log.h"
+#include "base/text.h"
 #include "dataplane/adjacency.h"
-#include "dataplane/egress.h"
+#include "dataplane/choice.h"
+#include "dataplane/counters.h"
 #include "dataplane/grace.h"
 #include "dataplane/hook.h"
-#include "dataplane/port.h"
 #include "dataplane/replicator.h"
-#include "kernel/offload.h"
+#include "dataplane/stacked.h"
+#include "dataplane/xdp.h"
+#include "kernel/tuning.h"
 
-static void set_text(char **field, char *text)
+#define CANNOT_ATTACH "cannot attach at tc: "
+
+/* Earlier programs stay behind the current ones. */
+static bool swapping;
+/* Former ports whose drivers would not let go of the program: ifindex to tuning_digest(). */
+static GHashTable *abandoned;
+
+static char *attach_side(int ifindex, enum program side)
 {
-	g_free(*field);
-	*field = text;
+	g_autofree char *failure = hook_tc_attach(ifindex, side);
+
+	return failure ? g_strconcat(CANNOT_ATTACH, failure, NULL) : hook_tc_lapse(ifindex, side);
 }
 
-/* tc runs the pipeline for as long as XDP does not, so that no packet goes by unseen. */
-static char *move_to(struct port *port, enum hook_mode hook)
+static bool is_off_tc(const struct port *port)
 {
-	enum hook_mode present = hook_xdp_mode(port->ifindex);
-	char *failure = NULL;
-
-	if (present != hook) {
-		port_set_flag(port, PORT_TC, true);
-		failure = hook_xdp_detach(port->ifindex);
-	}
-	if (!failure && hook != HOOK_TC)
-		failure = hook_xdp_attach(port->ifindex, hook);
-	port->hook = failure ? hook_xdp_mode(port->ifindex) : hook;
-	port_set_flag(port, PORT_TC, port->hook == HOOK_TC);
-	return failure;
+	for (enum side side = 0; side < SIDES; side++)
+		if (port->tc_faults[side] && g_str_has_prefix(port->tc_faults[side], CANNOT_ATTACH))
+			return true;
+	return false;
 }
 
-static enum tag_need tag_need_of(const struct port *port)
+/* An earlier program that stayed behind would serve, by its own maps, what the current one passes.
+ */
+static void detach_previous(const struct port *port)
 {
-	return port->has_vlan_devices ? TAGS_DECISIVE : circuits_tag_need(port->ifindex);
+	if (!swapping && port->ifindex && !is_off_tc(port))
+		hook_tc_detach_previous(port->ifindex);
 }
 
-/* Why XDP would not serve the port well, or NULL. `fatal`: not even if the operator insists. */
-static char *xdp_obstacle(const struct port *port, const struct link *link, bool *fatal)
+bool attach_tc(struct port *port)
 {
-	const struct link *parent = egress_parent(link);
-	char *hidden;
+	bool changed =
+		text_replace(&port->tc_faults[INGRESS], attach_side(port->ifindex, PROGRAM_TC));
 
-	*fatal = true;
-	if (parent)
-		return g_strdup_printf("it is a VLAN device; %s serves it if srbpf runs XDP there",
-				       parent->name);
-	if (g_str_equal(link->kind, "bond") && circuits_tag_need(link->ifindex))
-		return g_strdup("on a bond, XDP would give an Ethernet service the frames of LACP "
-				"and of members that stand by");
-	hidden = tag_need_of(port) ? offload_hidden_tag_obstacle(link) : NULL;
-	*fatal = hidden && tag_need_of(port) == TAGS_DECISIVE;
-	return hidden ?: offload_xdp_receive_obstacle(link);
+	changed |=
+		text_replace(&port->tc_faults[EGRESS], attach_side(port->ifindex, PROGRAM_EGRESS));
+	return changed;
 }
 
-static void attach_best(struct port *port, const char *obstacle)
+void attach_note_repair(struct port *port, const struct link *link, const char *lapse)
 {
-	g_autofree char *failure = move_to(port, obstacle ? HOOK_TC : HOOK_NATIVE);
+	log_warning("%s: %s; mending that", link->name, lapse);
+	port->repairs++;
+}
 
-	if (obstacle || failure)
-		set_text(&port->why, g_strdup_printf("not XDP, because %s", obstacle ?: failure));
+static void note_fault(struct port *port, const struct link *link)
+{
+	const char *own = port_tc_fault(port) ?: port->choice.fault;
+
+	if (!text_replace(&port->fault, own ? g_strdup(own) : stacked_fault(link)))
+		return;
+	if (port->fault)
+		log_error("%s is faulty: %s", link->name, port->fault);
 	else
-		set_text(&port->why, g_strdup("the driver runs XDP"));
-	if (port->interface->mode != HOOK_AUTO)
-		port->warning = g_strdup_printf("it runs at tc, because %s", obstacle);
+		log_info("%s is no longer faulty", link->name);
 }
 
-static char *attach_as_told(struct port *port, const char *obstacle)
-{
-	enum hook_mode mode = port->interface->mode;
-	g_autofree char *failure = move_to(port, mode);
-
-	set_text(&port->why, g_strdup(failure ? "the configured mode failed" : "configured"));
-	if (failure)
-		return g_strdup_printf("cannot attach in mode %s: %s; try \"mode auto\"",
-				       hook_mode_names[mode], failure);
-	if (obstacle && mode != HOOK_TC)
-		port->warning = g_strdup(obstacle);
-	return NULL;
-}
-
-/* Returns why the port does not have what it should, or NULL. */
+/* Returns why the port cannot have what was asked for, or NULL. */
 static const char *attach(struct port *port, const struct link *link)
 {
-	bool fatal;
-	g_autofree char *obstacle = xdp_obstacle(port, link, &fatal);
-	enum hook_mode mode = port->interface->mode;
-	g_autofree char *failure = NULL;
-	char *refusal = NULL;
+	bool had_xdp = port->hook == HOOK_NATIVE || port->hook == HOOK_GENERIC;
+	const char *refusal;
 
-	port->obstructed = obstacle;
-	port->tag_need = tag_need_of(port);
-	set_text(&port->warning, NULL);
-	port_set_flag(port, PORT_TC, hook_xdp_mode(port->ifindex) == HOOK_TC);
-	failure = hook_tc_attach(port->ifindex, true);
-	set_text(&port->obstacle,
-		 failure ? g_strdup_printf("cannot attach at tc: %s", failure) : NULL);
-	if (failure)
-		return port->obstacle;
-
-	if (mode == HOOK_AUTO || (fatal && mode != HOOK_TC))
-		attach_best(port, obstacle);
-	else
-		refusal = attach_as_told(port, obstacle);
-	if (refusal)
-		set_text(&port->warning, refusal);
+	if (had_xdp && !swapping && xdp_current_mode(port->ifindex) != port->hook)
+		attach_note_repair(port, link, "its XDP program was taken off");
+	if (port->hook == HOOK_AUTO)
+		port_set_flag(port, PORT_TC, xdp_mode(port->ifindex) == HOOK_TC);
+	attach_tc(port);
+	refusal = choice_make(port, link);
+	detach_previous(port);
+	note_fault(port, link);
 	adjacencies_set_port(port->ifindex, port->slot, port->hook == HOOK_NATIVE);
-	return refusal;
+	port->passed = port_counters_read(port->slot).passed.packets;
+	port->strikes = 0;
+	return is_off_tc(port) ? port_tc_fault(port) : refusal;
 }
 
 static bool settle_port(struct port *port, GError **error)
 {
 	const struct link *link = mirror_link(port->ifindex);
+	bool due = port->unsettled || choice_tags_changed(port), commanded = port->commanded;
+	g_autofree char *warned = NULL;
 	enum hook_mode before = port->hook;
-	bool due = port->unsettled || port->tag_need != tag_need_of(port);
-	const char *failure = link && due ? attach(port, link) : NULL;
-	bool commanded = port->commanded;
+	const char *failure;
 
 	port->unsettled = port->commanded = false;
+	if (!link || !due)
+		return true;
+	warned = g_strdup(port->choice.warning);
+	failure = attach(port, link);
 	if (failure && commanded && error && !*error)
 		return refuse(error, "%s: %s", link->name, failure);
-	if (failure)
+	if (failure && !port->fault && g_strcmp0(failure, warned) != 0)
 		log_warning("%s: %s", link->name, failure);
-	else if (link && port->hook != before)
+	else if (port->hook != before)
 		log_info("%s: attached in mode %s: %s", link->name, hook_mode_names[port->hook],
-			 port->why);
+			 port->choice.why);
 	return true;
 }
 
+static bool is_unwanted(const struct link *link)
+{
+	return link && !port_on(link->ifindex) && link->ifindex != replicator_ifindex();
+}
+
+/* A program that stays passes every frame of a link that is no port. It goes when it can. */
 static bool detach(const struct link *link, unsigned int *detached, GError **error)
 {
 	g_autofree char *failure = NULL;
 
-	if (!link || port_on(link->ifindex) || link->ifindex == replicator_ifindex())
+	if (!is_unwanted(link))
 		return true;
 	*detached += hook_detach(link->ifindex, &failure);
-	return !failure || refuse(error, "cannot detach from %s: %s", link->name, failure);
+	if (!failure)
+		return true;
+	abandoned = abandoned ?: g_hash_table_new(NULL, NULL);
+	g_hash_table_insert(abandoned, GINT_TO_POINTER(link->ifindex),
+			    GUINT_TO_POINTER(tuning_digest(link)));
+	return refuse(error, "cannot detach from %s: %s", link->name, failure);
+}
+
+static void detach_or_warn(int ifindex)
+{
+	g_autoptr(GError) error = NULL;
+	unsigned int detached = 0;
+
+	if (!detach(mirror_link(ifindex), &detached, &error))
+		log_warning("%s; the program stays, and passes every frame", error->message);
 }
 
 bool attach_settle(GError **error)
 {
 	g_autoptr(GArray) left = ports_take_left();
-	unsigned int detached = 0;
 	bool ok = true;
 
 	hash_for_each(struct port, port, ports_all())
 		ok &= settle_port(port, error);
 	array_for_each(int, ifindex, left)
-		ok &= detach(mirror_link(*ifindex), &detached, ok ? error : NULL);
+		detach_or_warn(*ifindex);
 	return ok;
 }
 
@@ -159,6 +162,7 @@ bool attach_swap(GError **error)
 {
 	bool ok;
 
+	swapping = true;
 	hash_for_each(struct port, port, ports_all())
 		port->unsettled = true;
 	replicator_settle(true);
@@ -169,25 +173,35 @@ bool attach_swap(GError **error)
 
 void attach_finish_swap(void)
 {
+	swapping = false;
+	hash_for_each(struct port, port, ports_all())
+		detach_previous(port);
+	/* Last, since copies that the earlier programs made may still be queued for it. */
 	if (replicator_ifindex())
 		hook_tc_detach_previous(replicator_ifindex());
-	hash_for_each(struct port, port, ports_all())
-		if (port->ifindex && !port->obstacle)
-			hook_tc_detach_previous(port->ifindex);
+}
+
+static gboolean take_if_changed(void *ifindex, void *digest, void *again)
+{
+	const struct link *link = mirror_link(GPOINTER_TO_INT(ifindex));
+
+	if (is_unwanted(link) && tuning_digest(link) == GPOINTER_TO_UINT(digest))
+		return false;
+	g_array_append_vals(again, &(int){ GPOINTER_TO_INT(ifindex) }, 1);
+	return true;
 }
 
 void attach_tend(void)
 {
-	hash_for_each(struct port, port, ports_all()) {
-		const struct link *link = mirror_link(port->ifindex);
-		g_autofree char *obstacle = NULL;
-		bool fatal;
+	g_autoptr(GArray) again = g_array_new(false, false, sizeof(int));
 
-		if (!link || port->interface->mode == HOOK_TC)
-			continue;
-		obstacle = xdp_obstacle(port, link, &fatal);
-		port->unsettled |= port->obstructed != (obstacle != NULL);
-	}
+	hash_for_each(struct port, port, ports_all())
+		if (mirror_link(port->ifindex))
+			port->unsettled |= choice_is_stale(port, mirror_link(port->ifindex));
+	if (abandoned)
+		g_hash_table_foreach_remove(abandoned, take_if_changed, again);
+	array_for_each(int, ifindex, again)
+		detach_or_warn(*ifindex);
 }
 
 bool attach_sweep(unsigned int *detached, GError **error)

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Chooses each port's hook, and keeps the current programs on it. */
+/* Puts the current programs on the ports, and takes them off every other link. */
 #pragma once
 
-#include <glib.h>
-#include <stdbool.h>
+#include "dataplane/port.h"
 
 /*
  * Attaches to the ports that need it and detaches from former ones. A port that cannot have its
@@ -15,6 +14,10 @@ bool attach_settle(GError **error);
 bool attach_swap(GError **error);
 /* Takes the old ones off. Until then, a daemon that follows a crash would still find their maps. */
 void attach_finish_swap(void);
+/* Puts the tc programs first on a port again. Returns whether its `tc_faults` have changed. */
+bool attach_tc(struct port *port);
+/* Logs and counts that a program had stopped running. */
+void attach_note_repair(struct port *port, const struct link *link, const char *lapse);
 /* Once a second: looks again at what a hook was chosen by. */
 void attach_tend(void);
 /* Takes srbpf's programs off every link that is not a port. */

@@ -20,9 +20,11 @@
 #include "dataplane/macs.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
+#include "dataplane/stacked.h"
 #include "dataplane/sync.h"
 #include "dataplane/table.h"
 #include "dataplane/topology.h"
+#include "dataplane/watchdog.h"
 
 static struct event *ticker;
 
@@ -62,6 +64,7 @@ bool dataplane_start(struct event_base *loop, const struct model *model, GError 
 		return false;
 	}
 	detach_strays();
+	watchdog_start(loop);
 	event_add(ticker, &(struct timeval){ .tv_sec = 1 });
 	return true;
 }
@@ -75,12 +78,14 @@ void dataplane_stop(void)
 	pools_unmap();
 	sync_stop();
 
+	watchdog_stop();
 	carrier_stop();
 	follow_stop();
 	uninstall_model();
 	topology_stop();
 	label_table_stop();
 	circuits_stop();
+	stacked_stop();
 	replicator_stop();
 	resolvers_settle();
 	fib_stop();

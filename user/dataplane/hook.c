@@ -1,229 +1,197 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/hook.h"
 
-#include <bpf/bpf.h>
-#include <bpf/libbpf.h>
-#include <errno.h>
-#include <linux/if_link.h>
-#include <unistd.h>
-
+#include "base/collections.h"
 #include "base/text.h"
-#include "dataplane/diagnose.h"
-#include "dataplane/loader.h"
+#include "dataplane/clsact.h"
+#include "dataplane/tcx.h"
+#include "dataplane/xdp.h"
 
-#define OUR_PREFIX "srbpf_"
-
-enum {
-	/* Early, since it may be the domain's boundary, yet leaving room in front. */
-	TC_PRIORITY = 5,
-	/* Successive programs take turns at two handles. */
-	TC_HANDLE = 0x5b0,
-	TC_HANDLES = 2,
-};
-
-static struct bpf_prog_info info_of(int fd)
+static const char *side_name(enum program side)
 {
-	struct bpf_prog_info info = {};
-	uint32_t size = sizeof(info);
-
-	bpf_obj_get_info_by_fd(fd, &info, &size);
-	return info;
-}
-
-static struct bpf_prog_info info_by_id(uint32_t id)
-{
-	int fd = id ? bpf_prog_get_fd_by_id(id) : -1;
-	struct bpf_prog_info info = {};
-
-	if (fd >= 0) {
-		info = info_of(fd);
-		close(fd);
-	}
-	return info;
-}
-
-static bool is_ours(uint32_t id)
-{
-	return g_str_has_prefix(info_by_id(id).name, OUR_PREFIX);
-}
-
-static char *describe_holder(const char *hook, uint32_t id)
-{
-	g_autofree char *name = text_printable(info_by_id(id).name);
-
-	return g_strdup_printf("%s program \"%s\" (id %u) holds the hook", hook, name, id);
-}
-
-struct attached {
-	uint32_t id;
-	enum hook_mode mode;
-};
-
-static struct attached xdp_query(int ifindex)
-{
-	LIBBPF_OPTS(bpf_xdp_query_opts, query);
-
-	bpf_xdp_query(ifindex, 0, &query);
-	if (query.drv_prog_id)
-		return (struct attached){ query.drv_prog_id, HOOK_NATIVE };
-	return (struct attached){ query.skb_prog_id, HOOK_GENERIC };
-}
-
-enum hook_mode hook_xdp_mode(int ifindex)
-{
-	struct attached xdp = xdp_query(ifindex);
-
-	return is_ours(xdp.id) ? xdp.mode : HOOK_TC;
-}
-
-char *hook_xdp_holder(int ifindex)
-{
-	uint32_t id = xdp_query(ifindex).id;
-
-	return id && !is_ours(id) ? describe_holder("XDP", id) : NULL;
-}
-
-/* The kernel refuses unless the hook still holds `old`, so a race replaces nobody. */
-static char *xdp_exchange(int ifindex, enum hook_mode mode, uint32_t old, int fd)
-{
-	LIBBPF_OPTS(bpf_xdp_attach_opts, opts, .old_prog_fd = old ? bpf_prog_get_fd_by_id(old) : 0);
-	uint32_t flags = mode == HOOK_NATIVE ? XDP_FLAGS_DRV_MODE : XDP_FLAGS_SKB_MODE;
-	int err;
-
-	diagnose_begin();
-	err = bpf_xdp_attach(ifindex, fd, flags | (old ? 0 : XDP_FLAGS_UPDATE_IF_NOEXIST), &opts);
-	if (opts.old_prog_fd > 0)
-		close(opts.old_prog_fd);
-	return err ? diagnose_netlink(-err) : NULL;
-}
-
-char *hook_xdp_attach(int ifindex, enum hook_mode mode)
-{
-	uint32_t old = xdp_query(ifindex).id;
-	int fd = programs->fds[PROGRAM_XDP];
-
-	if (old && !is_ours(old))
-		return describe_holder("XDP", old);
-	return old == info_of(fd).id ? NULL : xdp_exchange(ifindex, mode, old, fd);
-}
-
-char *hook_xdp_detach(int ifindex)
-{
-	struct attached xdp = xdp_query(ifindex);
-
-	return is_ours(xdp.id) ? xdp_exchange(ifindex, xdp.mode, xdp.id, -1) : NULL;
-}
-
-/* Declares `hook` and `filter`. libbpf wants their padding zeroed, so they cannot be copied. */
-#define TC_FILTER(link, side, number)                                                       \
-	LIBBPF_OPTS(bpf_tc_hook, hook, .ifindex = (link),                                   \
-		    .attach_point = (side) == PROGRAM_TC ? BPF_TC_INGRESS : BPF_TC_EGRESS); \
-	LIBBPF_OPTS(bpf_tc_opts, filter, .priority = TC_PRIORITY, .handle = TC_HANDLE + (number))
-
-static uint32_t tc_query(int ifindex, enum program side, int turn)
-{
-	TC_FILTER(ifindex, side, turn);
-
-	diagnose_begin();
-	return bpf_tc_query(&hook, &filter) ? 0 : filter.prog_id;
-}
-
-static char *tc_put(int ifindex, enum program side, int turn)
-{
-	TC_FILTER(ifindex, side, turn);
-	int err = bpf_tc_hook_create(&hook);
-
-	if (!err || err == -EEXIST) {
-		diagnose_begin();
-		filter.prog_fd = programs->fds[side];
-		filter.flags = BPF_TC_F_REPLACE;
-		err = bpf_tc_attach(&hook, &filter);
-	}
-	return err ? diagnose_netlink(-err) : NULL;
-}
-
-/*
- * Two programs mean that a daemon died in the middle of a swap. If XDP still runs the older
- * daemon's, it is the older one that finishes its packets, and the newer one that can go.
- */
-static uint32_t dispensable(int ifindex, uint32_t older, uint32_t newer)
-{
-	uint32_t xdp = xdp_query(ifindex).id;
-
-	return older && is_ours(newer) && is_ours(xdp) &&
-			       info_by_id(xdp).btf_id == info_by_id(older).btf_id ?
-		       newer :
-		       older;
-}
-
-static char *tc_attach(int ifindex, enum program side)
-{
-	uint32_t first = tc_query(ifindex, side, 0), second = tc_query(ifindex, side, 1);
-	uint32_t id = info_of(programs->fds[side]).id, older = MIN(first, second);
-	uint32_t ingress = info_of(programs->fds[PROGRAM_TC]).id;
-
-	if (first == id || second == id)
-		return NULL;
-	/* That kind of qdisc answers for both sides. */
-	if (first == ingress || second == ingress)
-		return g_strdup(
-			"it has an ingress qdisc, which has no egress side: replace it with clsact");
-	if (older && !is_ours(older))
-		return describe_holder("tc", older);
-	return tc_put(ifindex, side,
-		      dispensable(ifindex, older, MAX(first, second)) == first ? 0 : 1);
-}
-
-char *hook_tc_attach(int ifindex, bool egress)
-{
-	return tc_attach(ifindex, PROGRAM_TC) ?: egress ? tc_attach(ifindex, PROGRAM_EGRESS) : NULL;
+	return side == PROGRAM_TC ? "ingress" : "egress";
 }
 
 static bool is_current(uint32_t id)
 {
-	return id == info_of(programs->fds[PROGRAM_TC]).id ||
-	       id == info_of(programs->fds[PROGRAM_EGRESS]).id;
+	return id == program_id(PROGRAM_TC) || id == program_id(PROGRAM_EGRESS);
+}
+
+static bool is_earlier(uint32_t id)
+{
+	return program_is_ours(id) && !is_current(id);
 }
 
 void hook_tc_programs(int ifindex, GArray *ids)
 {
-	for (int turn = 0; turn < TC_HANDLES; turn++) {
-		uint32_t id = tc_query(ifindex, PROGRAM_TC, turn);
+	g_autoptr(GArray) filters = clsact_list(ifindex, PROGRAM_TC);
+	struct tcx_programs tcx = tcx_list(ifindex, PROGRAM_TC);
 
-		if (is_ours(id) && !(programs && is_current(id)))
-			g_array_append_val(ids, id);
-	}
+	array_for_each(struct tc_filter, filter, filters)
+		if (is_earlier(filter->program))
+			g_array_append_val(ids, filter->program);
+	for (uint32_t i = 0; i < tcx.count; i++)
+		if (is_earlier(tcx.ids[i]))
+			g_array_append_val(ids, tcx.ids[i]);
 }
 
-static bool tc_detach(int ifindex, bool keep_current, char **failure)
+/* `first` is what runs first in its place, if anything is to blame. */
+static char *describe_lapse(enum program side, const char *first)
+{
+	if (!first)
+		return g_strdup_printf("srbpf's program is missing from tc %s", side_name(side));
+	return g_strdup_printf("%s runs before srbpf at tc %s", first, side_name(side));
+}
+
+static bool tcx_has(const struct tcx_programs *tcx, uint32_t id)
+{
+	for (uint32_t i = 0; i < tcx->count; i++)
+		if (tcx->ids[i] == id)
+			return true;
+	return false;
+}
+
+static char *tcx_lapse(int ifindex, enum program side)
+{
+	struct tcx_programs tcx = tcx_list(ifindex, side);
+	uint32_t id = program_id(side);
+	g_autofree char *first = NULL;
+
+	if (tcx.ids[0] == id)
+		return NULL;
+	if (tcx_has(&tcx, id))
+		first = program_describe("tcx", tcx.ids[0]);
+	return describe_lapse(side, first);
+}
+
+static char *clsact_lapse(int ifindex, enum program side)
+{
+	g_autoptr(GArray) filters = clsact_list(ifindex, side);
+	const struct tc_filter *foreign;
+	g_autofree char *kind = NULL, *first = NULL;
+
+	if (clsact_leads(filters, program_id(side)))
+		return NULL;
+	foreign = clsact_first_foreign(filters);
+	if (foreign && clsact_find(filters, program_id(side))) {
+		kind = text_printable(foreign->kind);
+		first = g_strdup_printf("a %s filter at priority %u", kind, foreign->priority);
+	}
+	return describe_lapse(side, first);
+}
+
+char *hook_tc_lapse(int ifindex, enum program side)
+{
+	return tcx_is_available() ? tcx_lapse(ifindex, side) : clsact_lapse(ifindex, side);
+}
+
+/* Returns whether there were any that `unwanted` chose. */
+static bool remove_filters(int ifindex, enum program side, bool (*unwanted)(uint32_t id),
+			   char **failure)
+{
+	g_autoptr(GArray) filters = clsact_list(ifindex, side);
+	bool found = false;
+
+	array_for_each(struct tc_filter, filter, filters) {
+		g_autofree char *cause = NULL;
+
+		if (!unwanted(filter->program))
+			continue;
+		found = true;
+		cause = clsact_remove(ifindex, side, filter);
+		if (failure && !*failure)
+			*failure = g_steal_pointer(&cause);
+	}
+	return found;
+}
+
+static bool remove_from_tcx(int ifindex, enum program side, bool (*unwanted)(uint32_t id),
+			    char **failure)
+{
+	struct tcx_programs tcx = tcx_list(ifindex, side);
+	bool found = false;
+
+	for (uint32_t i = 0; i < tcx.count; i++) {
+		int err;
+
+		if (!unwanted(tcx.ids[i]))
+			continue;
+		found = true;
+		err = tcx_remove(ifindex, side, tcx.ids[i]);
+		if (err && failure && !*failure)
+			*failure = g_strdup(g_strerror(err));
+	}
+	return found;
+}
+
+/*
+ * Adding to tcx and removing from it each wait for a grace period, which a thousand ports would
+ * turn into a minute. So the previous program is replaced, and waits out the swap as a filter.
+ */
+static int succeed(int ifindex, enum program side, uint32_t previous)
+{
+	if (side == PROGRAM_TC)
+		g_free(clsact_put(ifindex, side, previous));
+	return tcx_replace(ifindex, side, previous);
+}
+
+/* tcx cannot hold a program twice, so a filter stands in while it is taken off and put back. */
+static int move_to_front(int ifindex, enum program side)
+{
+	int err;
+
+	g_free(clsact_put(ifindex, side, program_id(side)));
+	err = tcx_remove(ifindex, side, program_id(side)) ?: tcx_prepend(ifindex, side);
+	if (!err)
+		remove_filters(ifindex, side, is_current, NULL);
+	return err;
+}
+
+static int tcx_put(int ifindex, enum program side)
+{
+	struct tcx_programs tcx = tcx_list(ifindex, side);
+
+	if (tcx.ids[0] == program_id(side))
+		return 0;
+	if (tcx_has(&tcx, program_id(side)))
+		return move_to_front(ifindex, side);
+	if (program_is_ours(tcx.ids[0]))
+		return succeed(ifindex, side, tcx.ids[0]);
+	return tcx_prepend(ifindex, side);
+}
+
+char *hook_tc_attach(int ifindex, enum program side)
+{
+	int err;
+
+	if (!tcx_is_available())
+		return clsact_put(ifindex, side, program_id(side));
+	err = tcx_put(ifindex, side);
+	return err ? g_strdup(g_strerror(err)) : NULL;
+}
+
+static bool tc_detach(int ifindex, bool (*unwanted)(uint32_t id), char **failure)
 {
 	bool found = false;
 
-	for (int place = 0; place < 2 * TC_HANDLES; place++) {
-		enum program side = place < TC_HANDLES ? PROGRAM_TC : PROGRAM_EGRESS;
-		TC_FILTER(ifindex, side, place % TC_HANDLES);
-		uint32_t id = tc_query(ifindex, side, place % TC_HANDLES);
-		int err;
-
-		if (!is_ours(id) || (keep_current && is_current(id)))
-			continue;
-		found = true;
-		err = bpf_tc_detach(&hook, &filter);
-		if (err && failure && !*failure)
-			*failure = diagnose_netlink(-err);
+	for (enum program side = PROGRAM_TC; side <= PROGRAM_EGRESS; side++) {
+		found |= remove_filters(ifindex, side, unwanted, failure);
+		found |= remove_from_tcx(ifindex, side, unwanted, failure);
 	}
 	return found;
 }
 
 void hook_tc_detach_previous(int ifindex)
 {
-	tc_detach(ifindex, true, NULL);
+	tc_detach(ifindex, is_earlier, NULL);
 }
 
 bool hook_detach(int ifindex, char **failure)
 {
-	bool had_xdp = hook_xdp_mode(ifindex) != HOOK_TC;
+	bool had_xdp = xdp_mode(ifindex) != HOOK_TC;
 
-	*failure = hook_xdp_detach(ifindex);
-	return tc_detach(ifindex, false, failure) || had_xdp;
+	*failure = xdp_detach(ifindex);
+	if (*failure)
+		xdp_disarm_earlier(ifindex);
+	return tc_detach(ifindex, program_is_ours, failure) || had_xdp;
 }

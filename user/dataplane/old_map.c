@@ -128,7 +128,8 @@ static size_t array_bytes(const struct old_map *map)
 
 static bool map_entries(struct old_map *map)
 {
-	void *entries = mmap(NULL, array_bytes(map), PROT_READ, MAP_SHARED, map->fd, 0);
+	void *entries =
+		mmap(NULL, array_bytes(map), PROT_READ | PROT_WRITE, MAP_SHARED, map->fd, 0);
 
 	map->entries = entries == MAP_FAILED ? NULL : entries;
 	return map->entries;
@@ -191,6 +192,11 @@ bool old_map_at(const struct old_map *map, size_t index, void *value)
 		return false;
 	convert(map->value_moves, map->entries + index * map->stride, value);
 	return true;
+}
+
+void *old_map_variable(const struct old_map *map)
+{
+	return map->entries + g_array_index(map->value_moves, struct move, 0).from;
 }
 
 bool old_map_next(struct old_map *map, void *key, void *value)

@@ -36,5 +36,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(old_map_t, old_map_close)
 
 /* An entry of an array. False if it has none there. */
 bool old_map_at(const struct old_map *map, size_t index, void *value);
+/* Where the first of the fields of ".bss" lies, for writing. */
+void *old_map_variable(const struct old_map *map);
 /* Each entry of a hash map in turn. False after the last. */
 bool old_map_next(struct old_map *map, void *key, void *value);

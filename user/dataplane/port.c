@@ -6,11 +6,13 @@
 #include "base/collections.h"
 #include "base/error.h"
 #include "dataplane/adjacency.h"
+#include "dataplane/choice.h"
 #include "dataplane/counters.h"
 #include "dataplane/egress.h"
-#include "dataplane/hook.h"
 #include "dataplane/keyed.h"
+#include "dataplane/stacked.h"
 #include "dataplane/table.h"
+#include "dataplane/xdp.h"
 
 static GArray *left;
 static bool moved, relatives_stale;
@@ -37,6 +39,25 @@ void port_set_flag(const struct port *port, enum port_flag flag, bool value)
 	PUBLISH(entry_of(port)->link.word, link.word);
 }
 
+bool port_has_flags(const struct port *port, unsigned int flags)
+{
+	return entry_of(port)->link.flags & flags;
+}
+
+uint32_t port_table(const struct port *port)
+{
+	return entry_of(port)->table;
+}
+
+bool port_take_reached_tc(const struct port *port)
+{
+	uint16_t *mark = &entry_of(port)->reached_tc;
+
+	/* Every CPU reads this cache line, so it is written only when it must be. */
+	return __atomic_load_n(mark, __ATOMIC_RELAXED) &&
+	       __atomic_exchange_n(mark, false, __ATOMIC_SEQ_CST);
+}
+
 static char *link_obstacle(const struct interface *interface, const struct link *link)
 {
 	if (!link)
@@ -58,8 +79,10 @@ static void leave_link(struct port *port)
 	adjacencies_set_port(port->ifindex, NO_PORT, false);
 	port->ifindex = 0;
 	port->hook = HOOK_AUTO;
-	g_clear_pointer(&port->why, g_free);
-	g_clear_pointer(&port->warning, g_free);
+	choice_forget(&port->choice);
+	g_clear_pointer(&port->tc_faults[INGRESS], g_free);
+	g_clear_pointer(&port->tc_faults[EGRESS], g_free);
+	g_clear_pointer(&port->fault, g_free);
 	moved = relatives_stale = true;
 }
 
@@ -69,8 +92,7 @@ static void join_link(struct port *port, const struct link *link)
 	port->unsettled = true;
 	entry_of(port)->ifindex = link->ifindex;
 	keyed_set(KEYED_PORTS, &link->ifindex, port->slot);
-	adjacencies_set_port(link->ifindex, port->slot,
-			     hook_xdp_mode(link->ifindex) == HOOK_NATIVE);
+	adjacencies_set_port(link->ifindex, port->slot, xdp_mode(link->ifindex) == HOOK_NATIVE);
 	moved = true;
 }
 
@@ -121,8 +143,9 @@ static void refresh(struct port *port)
 	relatives_stale = true;
 	if (!port->ifindex)
 		join_link(port, link);
-	port->unsettled |= port->xdp_prog_id != link->xdp_prog_id;
+	port->unsettled |= port->xdp_prog_id != link->xdp_prog_id || port->master != link->master;
 	port->xdp_prog_id = link->xdp_prog_id;
+	port->master = link->master;
 }
 
 /* All leave before any joins, since two links may have swapped names. */
@@ -147,31 +170,6 @@ struct port *port_on(int ifindex)
 	return port && port->ifindex == ifindex ? port : NULL;
 }
 
-/* XDP on a bond runs on its members, and knows a frame only by the member that it came in on. */
-static void alias_bond_members(void)
-{
-	static GHashTable *aliases;
-	g_autoptr(GHashTable) before = g_steal_pointer(&aliases) ?: g_hash_table_new(NULL, NULL);
-	g_autoptr(GList) gone = NULL;
-
-	aliases = g_hash_table_new(NULL, NULL);
-	hash_for_each(struct link, link, mirror_links()) {
-		const struct port *bond = link->master ? port_on(link->master) : NULL;
-		void *key = GINT_TO_POINTER(link->ifindex);
-
-		if (!bond || port_on(link->ifindex) ||
-		    !g_str_equal(mirror_link(link->master)->kind, "bond"))
-			continue;
-		keyed_set(KEYED_PORTS, &link->ifindex, bond->slot);
-		g_hash_table_add(aliases, key);
-		g_hash_table_remove(before, key);
-	}
-	gone = g_hash_table_get_keys(before);
-	for (GList *item = gone; item; item = item->next)
-		if (!port_on(GPOINTER_TO_INT(item->data)))
-			keyed_set(KEYED_PORTS, &(int){ GPOINTER_TO_INT(item->data) }, NO_PORT);
-}
-
 static void relate_vlan_devices(void)
 {
 	hash_for_each(struct port, port, ports_all())
@@ -193,7 +191,7 @@ void ports_relate(void)
 	if (!relatives_stale)
 		return;
 	relatives_stale = false;
-	alias_bond_members();
+	moved |= stacked_settle();
 	relate_vlan_devices();
 }
 
@@ -220,7 +218,7 @@ static bool check(const struct object *object, GError **error)
 	if (obstacle)
 		return refuse(error, "%s", obstacle);
 	if (link && interface->mode != HOOK_TC)
-		holder = hook_xdp_holder(link->ifindex);
+		holder = xdp_holder(link->ifindex);
 	if (holder)
 		return refuse(error, "%s: %s; detach it, or use \"mode tc\"", link->name, holder);
 	return true;
@@ -239,6 +237,7 @@ static void install(struct object *object)
 	port->interface = (const struct interface *)object;
 	port->unsettled = true;
 	port->commanded = true;
+	g_clear_pointer(&port->choice.refusal, g_free); /* so the driver is asked again */
 	refresh(port);
 }
 
@@ -250,7 +249,6 @@ static void uninstall(struct object *object)
 	port_counters_free(port->counters);
 	pool_retire(POOL_PORTS, port->slot);
 	g_hash_table_remove(ports_all(), port);
-	g_free(port->obstacle);
 	g_free(port);
 }
 
@@ -262,8 +260,8 @@ static char *inactive(const struct object *object)
 
 	if (!port->ifindex)
 		return link_obstacle(interface, link);
-	if (port->obstacle)
-		return g_strdup(port->obstacle);
+	if (port->fault)
+		return g_strdup_printf("it is faulty: %s", port->fault);
 	if (!table_named(&interface->table))
 		return table_missing(&interface->table);
 	return link->up ? NULL : g_strdup_printf("%s is down", link->name);

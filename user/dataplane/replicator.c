@@ -34,7 +34,9 @@ static char *make(void)
 	char *failure;
 
 	replicator.far_end = err ? 0 : (int)if_nametoindex(FAR_END);
-	failure = err ? g_strdup(g_strerror(err)) : hook_tc_attach(replicator.far_end, false);
+	failure = err ? g_strdup(g_strerror(err)) :
+			(hook_tc_attach(replicator.far_end, PROGRAM_TC) ?:
+				 hook_tc_lapse(replicator.far_end, PROGRAM_TC));
 	PUBLISH(programs->settings->loop_in, replicator.far_end);
 	PUBLISH(programs->settings->loop_out, failure ? 0 : if_nametoindex(NEAR_END));
 	return failure;
@@ -52,6 +54,14 @@ void replicator_settle(bool reattach)
 	replicator.failure = make();
 	if (replicator.failure && !before)
 		log_warning("cannot set up the veth pair " NEAR_END ": %s", replicator.failure);
+}
+
+void replicator_mend(const char *lapse)
+{
+	if (replicator.failure)
+		return;
+	log_warning(FAR_END ": %s; mending that", lapse);
+	replicator_settle(true);
 }
 
 char *replicator_obstacle(void)

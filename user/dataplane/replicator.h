@@ -11,6 +11,8 @@
 void replicator_want(void);
 /* Makes it if it is wanted and missing, and puts the current program on it. */
 void replicator_settle(bool reattach);
+/* For when its program has stopped running, for this reason. */
+void replicator_mend(const char *lapse);
 /* Why it is missing though wanted, newly allocated; or NULL. */
 char *replicator_obstacle(void);
 /* The end that runs the program, or 0. */

@@ -38,8 +38,10 @@ struct port_report report_port(const struct interface *interface)
 	return (struct port_report){
 		.ifindex = port->ifindex,
 		.hook = port->hook,
-		.why = port->why ?: "",
-		.warning = port->warning,
+		.why = port->choice.why ?: "",
+		.warning = port->choice.warning,
+		.fault = port->fault,
+		.repairs = port->repairs,
 		.detour = port->ifindex && egress ? egress->detour : NULL,
 		.table = port->ifindex ? entry->table : table_named(&interface->table),
 		.forwards = port->ifindex && entry->link.flags & (PORT_TRANSIT | PORT_ISOLATED),

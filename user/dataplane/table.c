@@ -3,6 +3,7 @@
 
 #include "dataplane/egress.h"
 #include "dataplane/pool.h"
+#include "dataplane/stacked.h"
 
 uint32_t table_named(const struct table_name *name)
 {
@@ -30,8 +31,10 @@ uint32_t table_of_link(int ifindex)
 {
 	const struct egress *egress = egress_find(ifindex);
 	const struct link *link = mirror_link(ifindex);
+	uint32_t port =
+		egress && egress->port != NO_PORT ? egress->port : stacked_port_below(ifindex);
 
-	if (egress && egress->port != NO_PORT)
-		return ((struct port_entry *)pool_at(POOL_PORTS, egress->port))->table;
+	if (port != NO_PORT)
+		return ((struct port_entry *)pool_at(POOL_PORTS, port))->table;
 	return link ? table_of_kernel(link) : TABLE_MAIN;
 }

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Whether each port has the best hook that its driver and its offloads allow. */
+/* Whether each port is served, and by the best hook that its driver and its offloads allow. */
 #include "base/collections.h"
-#include "dataplane/hook.h"
+#include "dataplane/clsact.h"
 #include "dataplane/port.h"
+#include "dataplane/stacked.h"
+#include "dataplane/table.h"
+#include "dataplane/xdp.h"
 #include "doctor/checks.h"
 
 static void mend_mode(json_t *finding, const struct interface *interface)
@@ -16,13 +19,13 @@ static void mend_mode(json_t *finding, const struct interface *interface)
 static void check_hook(json_t *findings, const struct port *port)
 {
 	const struct interface *interface = port->interface;
-	g_autofree char *holder = port->hook == HOOK_TC ? hook_xdp_holder(port->ifindex) : NULL;
+	g_autofree char *holder = port->hook == HOOK_TC ? xdp_holder(port->ifindex) : NULL;
 	const char *name = interface->name;
 	json_t *finding;
 
-	if (port->warning && !blames_offload(port->warning)) {
+	if (port->choice.warning && !blames_offload(port->choice.warning)) {
 		mend_mode(finding_add(findings, SEVERITY_WARNING, "hooks", "%s: %s", name,
-				      port->warning),
+				      port->choice.warning),
 			  interface);
 	} else if (interface->mode == HOOK_GENERIC) {
 		mend_mode(
@@ -43,10 +46,63 @@ static void check_hook(json_t *findings, const struct port *port)
 				      "%s: it is set to tc, so the driver's XDP is not tried",
 				      name),
 			  interface);
-	} else if (port->hook == HOOK_TC && !blames_offload(port->why)) {
+	} else if (port->hook == HOOK_TC && !blames_offload(port->choice.why)) {
 		finding_add(findings, SEVERITY_NOTE, "hooks", "%s: it runs at tc: %s", name,
-			    port->why);
+			    port->choice.why);
 	}
+}
+
+/* A filter at priority 1 is all that srbpf cannot get in front of. */
+static void mend_filter(json_t *finding, const struct port *port)
+{
+	bool ingress = port->tc_faults[INGRESS];
+	enum program side = ingress ? PROGRAM_TC : PROGRAM_EGRESS;
+	g_autoptr(GArray) filters = clsact_list(port->ifindex, side);
+	const struct tc_filter *foreign = clsact_first_foreign(filters);
+
+	if (!foreign || !clsact_find(filters, program_id(side)))
+		return;
+	mend_link(finding, "tc filter del dev %s %s priority %u", port->interface->name,
+		  ingress ? "ingress" : "egress", foreign->priority);
+	finding_remark(finding, "then add it again with a higher number");
+}
+
+static void report_fault(json_t *findings, const struct port *port)
+{
+	json_t *finding = finding_add(findings, SEVERITY_ERROR, "hooks", "%s is faulty: %s",
+				      port->interface->name, port->fault);
+
+	if (port_tc_fault(port))
+		mend_filter(finding, port);
+}
+
+static void check_filters(json_t *findings, const struct port *port)
+{
+	g_autoptr(GArray) filters = clsact_list(port->ifindex, PROGRAM_TC);
+
+	if (clsact_first_foreign(filters))
+		finding_add(findings, SEVERITY_NOTE, "hooks",
+			    "%s: its tc ingress filters see only what srbpf leaves to the kernel",
+			    port->interface->name);
+}
+
+/* The kernel has the port's table by a VRF or a rule, and the macvlan was left out of that. */
+static void check_macvlan(json_t *findings, const struct link *upper)
+{
+	const struct port *port = stacked_is_virtual_mac(upper) ? port_on(upper->lower) : NULL;
+	json_t *finding;
+
+	if (!port || port_on(upper->ifindex) || port_table(port) == TABLE_MAIN ||
+	    table_of_link(upper->ifindex) != TABLE_MAIN)
+		return;
+	finding = finding_add(
+		findings, SEVERITY_WARNING, "hooks",
+		"%s: its frames come by %s, which is in table %u, but the kernel routes "
+		"them in the main table",
+		upper->name, port->interface->name, port_table(port));
+	mend_link(finding, "srbpf interface add %s role %s table %u", upper->name,
+		  port_has_flags(port, PORT_EDGE) ? "edge" : "core", port_table(port));
+	finding_remark(finding, "or put it in the same VRF; unless it is meant for the main table");
 }
 
 void check_hooks(json_t *findings)
@@ -55,7 +111,14 @@ void check_hooks(json_t *findings)
 		finding_mend(finding_add(findings, SEVERITY_WARNING, "hooks",
 					 "srbpf is on no interface, so it sees no packet"),
 			     "srbpf interface add NAME role core");
-	hash_for_each(struct port, port, ports_all())
-		if (port->ifindex && !port->obstacle)
+	hash_for_each(struct port, port, ports_all()) {
+		if (port->fault) {
+			report_fault(findings, port);
+		} else if (port->ifindex) {
 			check_hook(findings, port);
+			check_filters(findings, port);
+		}
+	}
+	hash_for_each(struct link, link, mirror_links())
+		check_macvlan(findings, link);
 }

@@ -57,8 +57,8 @@ void check_offloads(json_t *findings)
 
 	hash_for_each(struct port, port, ports_all()) {
 		runs_xdp |= port->hook == HOOK_NATIVE || port->hook == HOOK_GENERIC;
-		if (!add_offload(findings, port->interface->name, "", port->warning))
-			add_offload(findings, port->interface->name, "", port->why);
+		if (!add_offload(findings, port->interface->name, "", port->choice.warning))
+			add_offload(findings, port->interface->name, "", port->choice.why);
 	}
 	if (runs_xdp)
 		hash_for_each(struct egress, egress, egress_all())

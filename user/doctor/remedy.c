@@ -59,6 +59,8 @@ void mend_inactive(json_t *finding, const struct object *object, const char *rea
 		mend_link(finding, "srbpf interface add %s role edge", stranger);
 	} else if (down && !(down->flags & IFF_UP)) {
 		mend_link(finding, "ip link set dev %s up", down->name);
+	} else if (strstr(reason, "is faulty")) {
+		finding_remark(finding, "see the finding of the check 'hooks'");
 	} else if (object->origin) {
 		finding_remark(finding, "it comes from feed %s", object->origin);
 	} else {

@@ -73,6 +73,9 @@ static void parse_kind(struct link *link, struct attrs *attrs)
 		link->vlan_proto = ntohs(attrs_number(&data, IFLA_VLAN_PROTOCOL));
 	} else if (g_str_equal(link->kind, "vrf")) {
 		link->vrf_table = attrs_number(&data, IFLA_VRF_TABLE);
+	} else if (g_str_equal(link->kind, "macvlan")) {
+		link->takes_any_mac =
+			attrs_number(&data, IFLA_MACVLAN_MODE) == MACVLAN_MODE_PASSTHRU;
 	}
 }
 

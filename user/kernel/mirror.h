@@ -26,6 +26,7 @@ struct link {
 	int lower_nsid;	      /* the namespace of `lower`, or -1 for ours */
 	uint16_t vlan_id;     /* of a VLAN device */
 	uint16_t vlan_proto;  /* its EtherType, in host order */
+	bool takes_any_mac;   /* a macvlan in passthru mode */
 	uint32_t vrf_table;   /* of a VRF device */
 	uint32_t xdp_prog_id; /* whatever is attached, in any mode; or 0 */
 	GArray *addresses;    /* of struct prefix, host bits kept; none that is tentative */

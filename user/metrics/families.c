@@ -19,6 +19,7 @@ struct reading {
 	uint64_t active;
 	struct traffic traffic;
 	uint64_t learned, not_learned; /* of a bridge */
+	uint64_t faulty, repairs;      /* of an interface */
 	json_t *feed;		       /* what `feed show` has */
 	struct port_traffic *port;     /* of an interface */
 };
@@ -38,6 +39,8 @@ static void read_interface(struct reading *reading, GString *labels)
 	struct port_traffic port = report_port_traffic(interface);
 
 	exposition_label(labels, "interface", interface->name);
+	reading->faulty = report_port(interface).fault != NULL;
+	reading->repairs = report_port(interface).repairs;
 	reading->port = g_memdup2(&port, sizeof(port));
 }
 
@@ -208,6 +211,8 @@ static void write_bgp(GString *page, const struct family *family, const struct r
 
 static const struct family families[] = {
 	{ KIND_INTERFACE, "interface_active", "Whether the interface forwards.", OWN(active) },
+	{ KIND_INTERFACE, "interface_faulty", "Whether frames may go by the interface unserved.", OWN(faulty) },
+	{ KIND_INTERFACE, "interface_repairs_total", "Times that a program had stopped running on it.", OWN(repairs) },
 	{ KIND_INTERFACE, "interface_info", "The hook that the interface runs on.", write_hook, 0 },
 	{ KIND_INTERFACE, "interface_rx_packets_total", "Packets received.", PORT(rx.packets) },
 	{ KIND_INTERFACE, "interface_rx_bytes_total", "Bytes received.", PORT(rx.bytes) },

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/*
+ * The devices above and below a port, by which its frames also come and go: a bridge that it is a
+ * member of, a macvlan on it, the members of a bond. Each is served as the port itself, unless it
+ * is a port too.
+ */
+#pragma once
+
+#include "kernel/mirror.h"
+
+/* Brings the maps up to date. Returns whether a device has changed ports. */
+bool stacked_settle(void);
+void stacked_stop(void);
+
+/* The slot of the port that serves a device above it, or NO_PORT. */
+uint32_t stacked_port_below(int ifindex);
+/* Whether the link is a macvlan or its like, on a link of this namespace. */
+bool stacked_is_virtual_mac(const struct link *link);
+/* Why frames of the link may reach the kernel by a device that srbpf cannot know; or NULL. */
+char *stacked_fault(const struct link *link);

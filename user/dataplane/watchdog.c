@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "dataplane/watchdog.h"
+
+#include "base/collections.h"
+#include "base/log.h"
+#include "dataplane/attach.h"
+#include "dataplane/choice.h"
+#include "dataplane/counters.h"
+#include "dataplane/hook.h"
+#include "dataplane/replicator.h"
+#include "dataplane/sync.h"
+#include "dataplane/tcx.h"
+#include "kernel/filters.h"
+
+enum {
+	INTERVAL_US = 200000,
+	/* One is no proof: a frame can be counted in XDP before a look, and reach tc after it. */
+	STRIKES = 2,
+};
+
+static struct event *timer;
+/* The kernel announces changes of filters, but not those of tcx. */
+static bool polls_tc;
+
+static void check_tc(struct port *port, const struct link *link)
+{
+	g_autofree char *lapse = NULL;
+
+	if (!port_tc_fault(port)) {
+		lapse = hook_tc_lapse(port->ifindex, PROGRAM_TC) ?:
+				hook_tc_lapse(port->ifindex, PROGRAM_EGRESS);
+		if (!lapse)
+			return;
+	}
+	port->unsettled |= attach_tc(port);
+	if (lapse && !port_tc_fault(port))
+		attach_note_repair(port, link, lapse);
+}
+
+/* Each frame that comes to tc has been passed by XDP, and counted there, if XDP runs. */
+static void check_xdp(struct port *port, const struct link *link)
+{
+	uint64_t passed;
+
+	if (port->hook != HOOK_NATIVE || !port_take_reached_tc(port))
+		return;
+	passed = port_counters_read(port->slot).passed.packets;
+	if (passed != port->passed) {
+		port->passed = passed;
+		port->strikes = port->choice.revivals = 0;
+	} else if (++port->strikes == STRIKES) {
+		attach_note_repair(port, link, "the driver does not run its XDP program");
+		choice_revive(port, link);
+		port->hook = HOOK_TC;
+		port->unsettled = true;
+	}
+}
+
+static void check_replicator(void)
+{
+	int ifindex = replicator_ifindex();
+	g_autofree char *lapse = mirror_link(ifindex) ? hook_tc_lapse(ifindex, PROGRAM_TC) : NULL;
+
+	if (lapse)
+		replicator_mend(lapse);
+}
+
+/* For the port on a link, or with 0 for all. */
+static void check(int ifindex, bool tc, bool xdp)
+{
+	bool unsettled = false;
+
+	hash_for_each(struct port, port, ports_all()) {
+		const struct link *link = mirror_link(port->ifindex);
+
+		if (!link || (ifindex && ifindex != port->ifindex))
+			continue;
+		if (tc || port_tc_fault(port))
+			check_tc(port, link);
+		if (xdp)
+			check_xdp(port, link);
+		unsettled |= port->unsettled;
+	}
+	if (tc && (!ifindex || ifindex == replicator_ifindex()))
+		check_replicator();
+	if (unsettled)
+		sync_quietly();
+}
+
+static void on_timer(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
+		     void *arg G_GNUC_UNUSED)
+{
+	check(0, polls_tc, true);
+}
+
+static void on_filters(int ifindex)
+{
+	check(ifindex, true, false);
+}
+
+void watchdog_start(struct event_base *loop)
+{
+	polls_tc = tcx_is_available() || filters_watch(loop, on_filters) != 0;
+	timer = event_new(loop, -1, EV_PERSIST, on_timer, NULL);
+	event_add(timer, &(struct timeval){ .tv_usec = INTERVAL_US });
+}
+
+void watchdog_stop(void)
+{
+	filters_unwatch();
+	g_clear_pointer(&timer, event_free);
+}
