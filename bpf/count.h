@@ -11,9 +11,38 @@ static __always_inline void count(struct counter *counter, const struct packet *
 	counter->bytes += frame_bytes(pkt, len);
 }
 
+static __always_inline struct port_counters *port_counters_at(__u32 row, __u32 port)
+{
+	return entry_at(port_counters, row * settings.ports_per_row + port);
+}
+
 static __always_inline struct port_counters *counters_of(const struct packet *pkt, __u32 port)
 {
-	return entry_at(port_counters, pkt->row * settings.ports_per_row + port);
+	return port_counters_at(pkt->row, port);
+}
+
+/* NULL if the row has no ledger of its own. */
+static __always_inline struct counter *own_counter(__u32 row, __u32 index)
+{
+	return array_at(&counters, entry_at(rows, row)->first_counter + index);
+}
+
+/* Counts the last match in the ledger that all CPUs without their own share. */
+__weak __noinline int HOOKED(count_shared)(const struct packet *pkt)
+{
+	struct counter *counter;
+	struct row_entry *row;
+
+	if (!pkt || pkt->row > settings.daemon_row) /* a rehearsal */
+		return 0;
+	counter = array_at(&counters, pkt->counter);
+	if (!counter)
+		return 0;
+	__sync_fetch_and_add(&counter->packets, frame_count(pkt));
+	__sync_fetch_and_add(&counter->bytes, frame_bytes(pkt, pkt->counted_len));
+	row = entry_at(rows, pkt->row);
+	row->recent[bounded(row->shared_counts++, RECENT_COUNTS - 1)] = pkt->counter;
+	return 0;
 }
 
 /* Gives the SID or route that matched last its due. */
@@ -23,9 +52,11 @@ static __always_inline void count_match(const struct packet *pkt)
 
 	if (unlikely(!pkt->counter))
 		return;
-	counter = array_at(&counters, pkt->row * settings.counters_per_row + pkt->counter);
+	counter = own_counter(pkt->row, pkt->counter);
 	if (likely(counter))
 		count(counter, pkt, pkt->counted_len);
+	else
+		CALL(count_shared)(pkt);
 }
 
 /*

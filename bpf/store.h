@@ -63,8 +63,10 @@ ARRAY(rules, struct rule_entry, BPF_F_MMAPABLE);
 ARRAY(keys, struct key_entry, BPF_F_MMAPABLE);
 DIRECT(label_table, ref_t);
 
-/* One row for each CPU. */
+/* Ledgers, and then the arrays that have a row for each CPU. maps/rows.h describes both. */
 ARRAY(counters, struct counter, BPF_F_MMAPABLE);
+DIRECT(rows, struct row_entry);
+DIRECT(row_locks, struct row_lock);
 DIRECT(port_counters, struct port_counters);
 DIRECT(fib_cache, struct fib_cache_entry);
 ARRAY(punt_budgets, struct punt_budget, 0);

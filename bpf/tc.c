@@ -6,6 +6,7 @@
 #include "gso.h"
 #include "receive.h"
 #include "resume.h"
+#include "row.h"
 #include "stand_in.h"
 #include "trace.h"
 
@@ -20,10 +21,8 @@ static __always_inline void survey(struct __sk_buff *skb, struct packet *pkt,
 
 static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt, int *verdict)
 {
-	struct port_entry *port;
+	struct port_entry *port = entry_at(ports, pkt->port);
 
-	pkt->port = find_port(skb->ifindex);
-	port = entry_at(ports, pkt->port);
 	if (unlikely(pkt->port == NO_PORT)) {
 		if (skb->ifindex != settings.loop_in || !loop_restore(skb, pkt))
 			return false;
@@ -57,7 +56,24 @@ int srbpf_tc(struct __sk_buff *skb)
 	struct packet pkt = PACKET_OF(skb);
 	int verdict = VERDICT_PASS;
 
-	return trace_end(&pkt, take_frame(skb, &pkt, &verdict) ? pipeline(skb, &pkt) : verdict);
+	pkt.port = find_port(skb->ifindex);
+	if (!enter_row(&pkt, pkt.port))
+		return VERDICT_DROP;
+	if (take_frame(skb, &pkt, &verdict))
+		verdict = pipeline(skb, &pkt);
+	return leave_row(&pkt, trace_end(&pkt, verdict));
+}
+
+static __always_inline int steer_outgoing(struct __sk_buff *skb, struct packet *pkt)
+{
+	enum reason reason;
+
+	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
+	reason = classify_outgoing(skb, pkt);
+	if (likely(reason == NOT_OURS))
+		return VERDICT_PASS;
+	survey(skb, pkt, TRACE_AT_EGRESS);
+	return trace_end(pkt, reason ? drop(skb, pkt, reason) : pipeline(skb, pkt));
 }
 
 /* Steers what the kernel sends, and keeps it from leaking. */
@@ -65,14 +81,10 @@ SEC("tc")
 int srbpf_egress(struct __sk_buff *skb)
 {
 	struct packet pkt = PACKET_OF(skb);
-	enum reason reason;
 
 	if (skb_is_finished(skb))
 		return VERDICT_PASS;
-	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
-	reason = classify_outgoing(skb, &pkt);
-	if (likely(reason == NOT_OURS))
-		return VERDICT_PASS;
-	survey(skb, &pkt, TRACE_AT_EGRESS);
-	return trace_end(&pkt, reason ? drop(skb, &pkt, reason) : pipeline(skb, &pkt));
+	if (!enter_row(&pkt, NO_PORT))
+		return VERDICT_DROP;
+	return leave_row(&pkt, steer_outgoing(skb, &pkt));
 }

@@ -17,11 +17,6 @@ struct {
 	__uint(max_entries, TRACE_RING);
 } trace_ring __weak SEC(".maps");
 
-static __always_inline __u32 row_at(enum trace_point point)
-{
-	return point == TRACE_AT_DAEMON ? settings.daemon_row : bpf_get_smp_processor_id();
-}
-
 static __always_inline const struct trace_filter *filter_of(__u32 tracer)
 {
 	const struct trace_control *control = array_at(&trace_control, 0);
@@ -34,13 +29,21 @@ static __always_inline struct trace_tally *tally_of(struct trace_row *row, __u32
 	return &row->tallies[bounded(tracer, MAX_TRACERS - 1)];
 }
 
-/* What this CPU has counted on `index`, and the count that is still owed. */
+/*
+ * What this row has counted on `index`, and the count that is still owed. Other CPUs move the
+ * shared ledger too, so a row that counts there goes by its own note of this packet's counts.
+ */
 __weak __noinline int HOOKED(trace_count)(__u32 row, __u32 index, __u32 owed)
 {
-	const struct counter *counter =
-		array_at(&counters, row * settings.counters_per_row + index);
+	const struct counter *counter = own_counter(row, index);
+	const struct row_entry *entry = entry_at(rows, row);
 
-	return counter ? (int)counter->packets + (index == owed) : 0;
+	if (counter)
+		return (int)counter->packets + (index == owed);
+	for (__u32 i = 0; i < RECENT_COUNTS; i++)
+		if (entry->recent[i] == index)
+			return 1;
+	return index == owed;
 }
 
 /* It moves if a packet matches the tracer's object, however many others the packet matches. */
@@ -73,8 +76,7 @@ __weak __noinline int HOOKED(trace_consider)(struct trace_row *row, __u32 tracer
 	if (trace_asks_of_headers(filter) && !layer_matches(filter, &row->record.outer) &&
 	    !layer_matches(filter, &row->record.inner))
 		return 0;
-	tally_of(row, tracer)->counted =
-		(__u32)CALL(trace_object_count)(row_at(row->record.point), tracer, 0);
+	tally_of(row, tracer)->counted = (__u32)CALL(trace_object_count)(row->number, tracer, 0);
 	row->record.tracers |= 1U << tracer;
 	return 0;
 }
@@ -93,13 +95,14 @@ static __always_inline bool copy_frame(ctx_t *ctx, struct trace_row *row, __u32 
 }
 
 /* `type` is that of a packet under way, whose Ethernet header means nothing; or else 0. */
-__weak __noinline int HOOKED(trace_arrival)(ctx_t *ctx, __u32 point, __u32 len, __u32 type)
+__weak __noinline int HOOKED(trace_arrival)(ctx_t *ctx, __u32 number, __u32 point, __u32 len,
+					    __u32 type)
 {
 	const struct trace_control *control = array_at(&trace_control, 0);
-	struct trace_row *row = array_at(&trace_rows, row_at(point));
+	struct trace_row *row = array_at(&trace_rows, number);
 	__u64 now = bpf_ktime_get_ns();
 
-	if (!control || !row)
+	if (!control || !row || number > settings.daemon_row) /* a rehearsal */
 		return 0;
 	row->epoch = 0;
 	/* The daemon is dead, and cannot turn this off. */
@@ -107,6 +110,8 @@ __weak __noinline int HOOKED(trace_arrival)(ctx_t *ctx, __u32 point, __u32 len, 
 		__sync_fetch_and_and(&settings.modes, ~NODE_TRACE);
 		return 0;
 	}
+	row->number = number;
+	__builtin_memset(entry_at(rows, number)->recent, 0, RECENT_COUNTS * sizeof(__u32));
 	row->record = (struct trace_record){ .time = now, .point = point, .len = len };
 	if (!copy_frame(ctx, row, control->snap))
 		return 0;
@@ -166,8 +171,7 @@ __weak __noinline int HOOKED(trace_decide)(struct trace_row *row, __u32 tracer, 
 	tally = tally_of(row, tracer);
 	if (trace_outcome_matches(filter, &row->record) &&
 	    (!filter->has_object ||
-	     tally->counted !=
-		     (__u32)CALL(trace_object_count)(row_at(row->record.point), tracer, owed))) {
+	     tally->counted != (__u32)CALL(trace_object_count)(row->number, tracer, owed))) {
 		if (take_token(&tally->due, filter->per_second, filter->burst))
 			return 0;
 		tally->missed++;
@@ -222,7 +226,8 @@ static __always_inline void trace_begin(ctx_t *ctx, const struct packet *pkt,
 					enum trace_point point)
 {
 	if (unlikely(settings.modes & NODE_TRACE))
-		CALL(trace_arrival)(ctx, point, pkt->len, point >= TRACE_AT_DETOUR ? pkt->type : 0);
+		CALL(trace_arrival)
+	(ctx, pkt->row, point, pkt->len, point >= TRACE_AT_DETOUR ? pkt->type : 0);
 }
 
 static __always_inline int trace_end(struct packet *pkt, int verdict)

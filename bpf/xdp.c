@@ -3,6 +3,7 @@
 #include "hook_xdp.h"
 
 #include "receive.h"
+#include "row.h"
 #include "trace.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
@@ -21,8 +22,12 @@ int srbpf_xdp(struct xdp_md *ctx)
 	port = entry_at(ports, pkt.port);
 	if (unlikely(pkt.port == NO_PORT))
 		return XDP_PASS;
+	if (!enter_row(&pkt, pkt.port))
+		return XDP_DROP;
 	trace_begin(ctx, &pkt, TRACE_AT_XDP);
-	return trace_end(&pkt, receive(ctx, &pkt, port, &verdict) ? pipeline(ctx, &pkt) : verdict);
+	if (receive(ctx, &pkt, port, &verdict))
+		verdict = pipeline(ctx, &pkt);
+	return leave_row(&pkt, trace_end(&pkt, verdict));
 }
 
 /*

@@ -16,6 +16,7 @@
 #include "maps/lookup.h"
 #include "maps/punt.h"
 #include "maps/ref.h"
+#include "maps/rows.h"
 #include "maps/segments.h"
 #include "maps/settings.h"
 #include "maps/steering.h"

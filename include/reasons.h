@@ -74,6 +74,7 @@ enum answer {
 	X(NO_ROOM, "no_room", NONE, "the kernel refused to resize the packet") \
 	X(REDIRECT_FAILED, "redirect_failed", NONE, "the kernel or the egress driver refused it from XDP") \
 	X(SLOW_PATH_BUSY, "slow_path_busy", NONE, "it needed the daemon, past the rate limit or the queue") \
+	X(PREEMPTED, "preempted", NONE, "too many other packets were preempted in mid-run, under PREEMPT_RT") \
 	X(SEND_FAILED, "send_failed", NONE, "the kernel refused a packet that the daemon sent") \
 	X(INTERNAL, "internal", NONE, "a map entry is missing, which is a bug")
 /* clang-format on */

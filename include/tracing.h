@@ -100,7 +100,8 @@ struct trace_row {
 		__u64 missed;
 		__u64 counted; /* by its object, before this packet */
 	} tallies[MAX_TRACERS];
-	__u32 epoch; /* that of the packet under way, or 0 */
+	__u32 epoch;  /* that of the packet under way, or 0 */
+	__u32 number; /* of the row */
 	__u32 cursor;
 	__u32 header; /* the type of the one at `cursor` */
 	struct trace_record record;

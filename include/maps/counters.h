@@ -5,7 +5,7 @@
 #include "reasons.h"
 #include "wire.h"
 
-/* Counters are rows of an array, one row for each CPU, so that packets share no cache line. */
+/* Each busy CPU has its own counters, so that packets share no cache line: see maps/rows.h. */
 struct counter {
 	__u64 packets;
 	__u64 bytes;

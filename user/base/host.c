@@ -8,15 +8,21 @@
 
 #define KERNEL_BTF "/sys/kernel/btf/vmlinux"
 
+static bool is_at_least(const struct utsname *system, unsigned long major, unsigned long minor)
+{
+	char *rest;
+	unsigned long its_major = strtoul(system->release, &rest, 10);
+
+	return its_major > major ||
+	       (its_major == major && strtoul(rest + (*rest == '.'), NULL, 10) >= minor);
+}
+
 char *host_kernel_obstacle(void)
 {
 	struct utsname system = {};
-	unsigned long major;
-	char *rest;
 
 	uname(&system);
-	major = strtoul(system.release, &rest, 10);
-	if (major > 6 || (major == 6 && strtoul(rest + (*rest == '.'), NULL, 10) >= 1))
+	if (is_at_least(&system, 6, 1))
 		return NULL;
 	return g_strdup_printf("this is Linux %s, and srbpf needs 6.1 or later", system.release);
 }
@@ -57,6 +63,38 @@ char *host_privilege_obstacle(void)
 	if (!missing->len)
 		return NULL;
 	return g_strdup_printf("not enough privileges: run as root, or grant%s", missing->str);
+}
+
+/*
+ * Under PREEMPT_RT a lock for each CPU kept softirqs apart. Linux 6.18 drops it unless it is built
+ * with CONFIG_PREEMPT_RT_NEEDS_BH_LOCK, as the real-time patches for 6.17 do. The variable is for
+ * an earlier kernel that has been given that change.
+ */
+bool host_interleaves_packets(void)
+{
+	struct utsname system = {};
+
+	uname(&system);
+	return g_strcmp0(g_getenv("SRBPF_PREEMPTIBLE"), "1") == 0 ||
+	       (strstr(system.version, "PREEMPT_RT") && is_at_least(&system, 6, 17));
+}
+
+/* The kernel writes them as ranges, such as 0-3,8. */
+unsigned int host_online_cpus(bool *online, unsigned int size)
+{
+	g_autofree char *list = NULL;
+	unsigned int count = 0;
+
+	if (!g_file_get_contents("/sys/devices/system/cpu/online", &list, NULL, NULL))
+		return 0;
+	for (char *at = list; g_ascii_isdigit(*at); at += *at == ',') {
+		unsigned long cpu = strtoul(at, &at, 10);
+		unsigned long last = *at == '-' ? strtoul(at + 1, &at, 10) : cpu;
+
+		for (; cpu <= last && cpu < size; cpu++, count++)
+			online[cpu] = true;
+	}
+	return count;
 }
 
 int host_sysctl(const char *format, ...)

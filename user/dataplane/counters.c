@@ -21,7 +21,7 @@ static struct sheet counter_sheet(const struct programs *of)
 	if (!of)
 		return (struct sheet){};
 	return (struct sheet){ (uint64_t *)of->counters, WORDS(struct counter),
-			       of->settings->counters_per_row, of->rows };
+			       of->settings->counters_per_row, of->ledgers };
 }
 
 static struct sheet port_sheet(const struct programs *of)
@@ -143,6 +143,16 @@ void port_counters_add_drop(uint32_t port, enum reason reason)
 
 	if (port < sheet.per_row)
 		((struct port_counters *)cell_at(sheet, sheet.rows - 1, port))->drops[reason]++;
+}
+
+void counters_sent_by_row(const struct programs *of, uint64_t *sent, unsigned int rows)
+{
+	struct sheet sheet = port_sheet(of);
+
+	for (unsigned int row = 0; row < rows; row++)
+		for (uint32_t port = 0; port < sheet.per_row; port++)
+			sent[row] +=
+				((struct port_counters *)cell_at(sheet, row, port))->tx.packets;
 }
 
 static void inherit_sheet(struct sheet sheet, struct sheet old)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Counters: the sum of every CPU's row and the daemon's, which also holds what earlier programs
- * counted. Nothing is kept outside the maps, so nothing ends with the daemon.
+ * Counters: the sum of the CPUs' rows or ledgers and the daemon's, which also holds what earlier
+ * programs counted. Nothing is kept outside the maps, so nothing ends with the daemon.
  */
 #pragma once
 
@@ -25,5 +25,7 @@ struct port_traffic port_counters_read(uint32_t port);
 void port_counters_add(uint32_t port, const struct port_counters *more);
 void port_counters_add_drop(uint32_t port, enum reason reason);
 
+/* Adds the packets that each of the first `rows` rows has sent to its element of `sent`. */
+void counters_sent_by_row(const struct programs *of, uint64_t *sent, unsigned int rows);
 /* Takes over what `old` counted. No packet may be running in it. */
 void counters_inherit(const struct programs *old);

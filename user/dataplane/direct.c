@@ -5,6 +5,9 @@
 #include <bpf/libbpf.h>
 #include <errno.h>
 
+#include "base/host.h"
+#include "maps.h"
+
 /* The other arrays declare the type of their values. */
 bool direct_is_array(const struct bpf_map *map)
 {
@@ -47,6 +50,17 @@ static int relocate(struct bpf_insn insns[ENTRY_AT_SLOTS])
 	return 0;
 }
 
+/* Global data would do as well, but its load would stay in the program after the branch had gone.
+ */
+static void settle_interleaving(struct bpf_insn load[2])
+{
+	if (load[0].code != (BPF_LD | BPF_IMM | BPF_DW) || load[0].src_reg ||
+	    ((uint64_t)load[1].imm << 32 | (uint32_t)load[0].imm) != INTERLEAVING_OPERAND)
+		return;
+	load[0].imm = host_interleaves_packets();
+	load[1].imm = 0;
+}
+
 /* libbpf calls this once a program has its subprograms, and its maps' descriptors. */
 static int prepare(struct bpf_program *program, struct bpf_prog_load_opts *options, long flags)
 {
@@ -54,6 +68,8 @@ static int prepare(struct bpf_program *program, struct bpf_prog_load_opts *optio
 	int err = 0;
 
 	options->prog_flags |= flags;
+	for (size_t at = 0; at + 1 < bpf_program__insn_cnt(program); at++)
+		settle_interleaving(insns + at);
 	for (size_t at = 0; !err && at + ENTRY_AT_SLOTS <= bpf_program__insn_cnt(program); at++)
 		if (is_entry_at(insns + at))
 			err = relocate(insns + at);

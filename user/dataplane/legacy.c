@@ -138,16 +138,28 @@ void legacy_take_macs(const GArray *legacy)
 struct tally {
 	struct old_map *counters, *ports;
 	struct variables old;
-	unsigned int rows;
+	unsigned int rows, ledgers;
 };
+
+/* There is one for each row up to the daemon's, unless the array ends first. */
+static unsigned int count_ledgers(const struct tally *tally)
+{
+	struct counter counted;
+	size_t count = 0;
+
+	while (count <= tally->old.settings.daemon_row &&
+	       old_map_at(tally->counters, count * tally->old.settings.counters_per_row, &counted))
+		count++;
+	return count;
+}
 
 static void take_counter(const struct tally *tally, uint32_t from, uint32_t to)
 {
 	struct counter counted;
 
-	for (size_t row = 0; row < tally->rows; row++)
-		if (old_map_at(tally->counters, row * tally->old.settings.counters_per_row + from,
-			       &counted))
+	for (size_t ledger = 0; ledger < tally->ledgers; ledger++)
+		if (old_map_at(tally->counters,
+			       ledger * tally->old.settings.counters_per_row + from, &counted))
 			counter_add(to, &counted);
 }
 
@@ -162,7 +174,10 @@ static void take_port(const struct tally *tally, uint32_t from, uint32_t to)
 			port_counters_add(to, &counted);
 }
 
-/* The daemon's row is the last. It holds what was inherited, which only the oldest may bring. */
+/*
+ * The daemon's row and its ledger are the last. They hold what was inherited, which only the oldest
+ * may bring.
+ */
 static bool take_counters(int program, bool oldest, GHashTable *by_identity)
 {
 	g_autoptr(old_map_t) owners = old_map_open(program, "counter_owners", NULL, owner_fields);
@@ -174,6 +189,7 @@ static bool take_counters(int program, bool oldest, GHashTable *by_identity)
 	if (!owners || !counters || !ports || !read_variables(program, &tally.old))
 		return false;
 	tally.rows = tally.old.settings.daemon_row + oldest;
+	tally.ledgers = count_ledgers(&tally) - !oldest;
 	take_port(&tally, NO_PORT, NO_PORT);
 	for (uint32_t from = 0; old_map_at(owners, from, &was); from++) {
 		uint32_t to = GPOINTER_TO_UINT(g_hash_table_lookup(by_identity, &was.identity));
@@ -193,6 +209,28 @@ void legacy_take_counters(const GArray *legacy)
 	for (unsigned int i = 0; i < legacy->len; i++)
 		if (!take_counters(g_array_index(legacy, int, i), i == 0, by_identity))
 			log_info("the earlier programs' counters cannot be read; counting afresh");
+}
+
+static void add_sent(int program, uint64_t *sent, size_t rows)
+{
+	g_autoptr(old_map_t) ports = old_map_open(program, "port_counters", NULL, port_fields);
+	struct port_counters counted;
+	struct variables old;
+
+	if (!ports || !read_variables(program, &old))
+		return;
+	rows = MIN(rows, old.settings.daemon_row);
+	for (size_t at = 0; at < rows * old.settings.ports_per_row; at++)
+		if (old_map_at(ports, at, &counted))
+			sent[at / old.settings.ports_per_row] += counted.tx.packets;
+}
+
+void legacy_sent_by_row(uint64_t *sent, unsigned int rows)
+{
+	g_autoptr(GArray) legacy = legacy_find();
+
+	array_for_each(int, program, legacy)
+		add_sent(*program, sent, rows);
 }
 
 void legacy_take_promiscuous(const GArray *legacy, void (*take)(int ifindex))

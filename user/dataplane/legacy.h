@@ -6,6 +6,7 @@
 #pragma once
 
 #include <glib.h>
+#include <stdint.h>
 
 /*
  * The earlier programs, oldest first, as an array of descriptors. There are several if a daemon
@@ -17,5 +18,7 @@ GArray *legacy_find(void);
 void legacy_take_macs(const GArray *legacy);
 /* Once, when no packet is left in the earlier programs. */
 void legacy_take_counters(const GArray *legacy);
+/* As counters_sent_by_row(), for all the earlier programs that are attached. */
+void legacy_sent_by_row(uint64_t *sent, unsigned int rows);
 /* Calls `take` with each link that an earlier daemon made promiscuous. */
 void legacy_take_promiscuous(const GArray *legacy, void (*take)(int ifindex));

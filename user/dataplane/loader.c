@@ -12,6 +12,7 @@
 #include "base/error.h"
 #include "dataplane/diagnose.h"
 #include "dataplane/direct.h"
+#include "dataplane/rows.h"
 #include "srbpf.skel.h"
 
 struct programs *programs;
@@ -47,7 +48,9 @@ static void size_arrays(struct programs *loaded)
 
 	for (int id = 0; id < POOL_COUNT; id++)
 		size_array(loaded, map_named(loaded, pool_map_name(id)), pool_capacity(id));
-	size_array(loaded, skeleton->maps.counters, rows * pool_capacity(POOL_COUNTERS));
+	size_array(loaded, skeleton->maps.counters, loaded->ledgers * pool_capacity(POOL_COUNTERS));
+	size_array(loaded, skeleton->maps.rows, rows);
+	size_array(loaded, skeleton->maps.row_locks, rows);
 	size_array(loaded, skeleton->maps.port_counters, rows * pool_capacity(POOL_PORTS));
 	size_array(loaded, skeleton->maps.fib_cache, rows << FIB_CACHE_BITS);
 	size_array(loaded, skeleton->maps.punt_budgets, rows);
@@ -65,7 +68,8 @@ static void size_arrays(struct programs *loaded)
 static bool never_grows(const struct srbpf_bpf *skeleton, const struct bpf_map *map)
 {
 	return bpf_map__type(map) != BPF_MAP_TYPE_ARRAY || map == skeleton->maps.label_table ||
-	       map == skeleton->maps.trace_control || map == skeleton->maps.trace_rows;
+	       map == skeleton->maps.trace_control || map == skeleton->maps.trace_rows ||
+	       map == skeleton->maps.row_locks;
 }
 
 static int share_maps(struct programs *loaded, const struct programs *previous)
@@ -99,7 +103,8 @@ static int map_arrays(struct programs *loaded)
 	loaded->counters = map_memory(loaded, loaded->skeleton->maps.counters);
 	loaded->port_counters = map_memory(loaded, loaded->skeleton->maps.port_counters);
 	loaded->labels = map_memory(loaded, loaded->skeleton->maps.label_table);
-	if (!loaded->labels || !loaded->counters || !loaded->port_counters)
+	loaded->row_entries = map_memory(loaded, loaded->skeleton->maps.rows);
+	if (!loaded->labels || !loaded->row_entries || !loaded->counters || !loaded->port_counters)
 		return -errno;
 	for (int id = 0; id < POOL_COUNT; id++) {
 		memory[id] = map_memory(loaded, map_named(loaded, pool_map_name(id)));
@@ -143,6 +148,7 @@ static void set_up(struct programs *loaded, const struct programs *previous)
 	settings->daemon_row = loaded->rows - 1;
 
 	loaded->settings = settings;
+	rows_assign_ledgers(loaded);
 	loaded->fds[PROGRAM_XDP] = bpf_program__fd(skeleton->progs.srbpf_xdp);
 	loaded->fds[PROGRAM_TC] = bpf_program__fd(skeleton->progs.srbpf_tc);
 	loaded->fds[PROGRAM_EGRESS] = bpf_program__fd(skeleton->progs.srbpf_egress);
@@ -161,7 +167,7 @@ static int bequeath(const struct srbpf_bpf *skeleton)
 /* Each port has counters for each row, all in one direct array. */
 void programs_limit_pools(void)
 {
-	unsigned int rows = MAX(libbpf_num_possible_cpus(), 0) + 2; /* the daemon has two */
+	unsigned int rows = rows_for_packets() + 2; /* the daemon has two */
 	uint32_t fitting = MAX_DIRECT_BYTES / sizeof(struct port_counters) / rows;
 
 	/* An even number, so that rows share no cache line. */
@@ -174,7 +180,8 @@ static int load(struct programs *loaded, const struct programs *previous)
 
 	if (err)
 		return err;
-	loaded->rows = cpus + 1;
+	loaded->rows = rows_for_packets() + 1;
+	loaded->ledgers = rows_plan_ledgers(previous);
 	loaded->skeleton = srbpf_bpf__open();
 	if (!loaded->skeleton)
 		return -errno;

@@ -18,7 +18,9 @@ struct programs {
 	struct srbpf_bpf *skeleton;
 	int fds[PROGRAM_COUNT];
 	struct settings *settings;
-	unsigned int rows; /* of each per-CPU array */
+	unsigned int rows;		    /* of each per-CPU array */
+	unsigned int ledgers, ledgers_used; /* of `counters` */
+	struct row_entry *row_entries;
 	struct counter *counters;
 	struct port_counters *port_counters;
 	ref_t *labels;

@@ -13,6 +13,7 @@ enum {
 	SMALL_GROWTH = 8,
 	SMALL_BYTES = 1 << 20,
 	LEAST_GROWN = 64,
+	USUAL_LEDGERS = 8,
 	/* Waiting for packets takes milliseconds: it must win back this share of a pool. */
 	RECLAIM_SHARE = 4,
 };
@@ -101,7 +102,10 @@ void pools_unmap(void)
 
 static void enlarge(struct pool *pool)
 {
-	uint32_t factor = pool->capacity * pool->stride < SMALL_BYTES ? SMALL_GROWTH : GROWTH;
+	/* An entry for a counter stands for one more in each ledger. */
+	size_t copies = pool == &pools[POOL_COUNTERS] ? USUAL_LEDGERS : 1;
+	uint32_t factor =
+		pool->capacity * pool->stride * copies < SMALL_BYTES ? SMALL_GROWTH : GROWTH;
 	uint32_t grown = MAX(pool->capacity * factor, LEAST_GROWN);
 
 	pool->capacity = pool->capacity < pool->ceiling ? MIN(grown, pool->ceiling) : grown;
