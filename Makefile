@@ -39,6 +39,7 @@ $(BUILD)/obj/%.o: %.c
 	$(CC) $(USER_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/obj/user/dataplane/loader.o: $(BUILD)/gen/srbpf.skel.h
+$(BUILD)/obj/user/dataplane/refusals.o: $(BUILD)/gen/refusals.skel.h
 
 $(BUILD)/gen/vmlinux.h: vmlinux-gen/generate
 	@mkdir -p $(@D)
@@ -51,8 +52,11 @@ $(BUILD)/obj/bpf/%.o: bpf/%.c $(BUILD)/gen/vmlinux.h
 $(BUILD)/gen/srbpf.bpf.o: $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard bpf/*.c))
 	$(BPFTOOL) gen object $@ $^
 
-$(BUILD)/gen/srbpf.skel.h: $(BUILD)/gen/srbpf.bpf.o
-	$(BPFTOOL) gen skeleton $< name srbpf_bpf >$@
+$(BUILD)/gen/refusals.bpf.o: $(BUILD)/obj/bpf/tracepoints/refusals.o
+	$(BPFTOOL) gen object $@ $^
+
+$(BUILD)/gen/srbpf.skel.h $(BUILD)/gen/refusals.skel.h: $(BUILD)/gen/%.skel.h: $(BUILD)/gen/%.bpf.o
+	$(BPFTOOL) gen skeleton $< name $*_bpf >$@
 
 clean:
 	rm -rf $(BUILD)

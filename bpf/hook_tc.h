@@ -150,10 +150,46 @@ static __always_inline enum reason frame_detour(ctx_t *ctx, const struct packet 
 	return REASON_NONE;
 }
 
+static __always_inline bool frame_needs_detour(ctx_t *ctx __unused,
+					       const struct packet *pkt __unused,
+					       const struct adjacency_entry *adjacency __unused)
+{
+	return false;
+}
+
+/* Whether the packet is IP in IPv6, with at most an SRH between. */
+static __always_inline bool is_tunnel(ctx_t *ctx, const struct packet *pkt)
+{
+	const struct ip6 *ip = frame_at(ctx, NETWORK, sizeof(*ip) + sizeof(struct extension));
+	__u8 next;
+
+	if (!ip || !is_ip6(pkt))
+		return false;
+	next = ip->next_header;
+	if (next == NEXT_ROUTING)
+		next = ((const struct extension *)(ip + 1))->next_header;
+	return next == NEXT_IPV4 || next == NEXT_IPV6;
+}
+
+/*
+ * No helper clears skb->encapsulation, so a decapsulated GSO packet still claims to be a tunnel's.
+ * A driver that looks for the tunnel drops it, as ice and i40e do. Its frames are safe once the
+ * replication device has cut them and finished their checksums.
+ */
+static __always_inline bool has_lost_its_tunnel(ctx_t *ctx, const struct packet *pkt)
+{
+	return ctx->gso_size && settings.loop_out && is_ip(pkt) && !is_tunnel(ctx, pkt) &&
+	       skb_claims_tunnel(ctx);
+}
+
 static __always_inline enum reason frame_send(ctx_t *ctx, struct packet *pkt,
 					      const struct adjacency_entry *adjacency,
 					      __u16 flags __unused, int *verdict)
 {
+	if (adjacency->quirks & QUIRK_OFFLOADS_TUNNELS && has_lost_its_tunnel(ctx, pkt))
+		return RESUME_SEGMENTED;
+	if (adjacency->quirks & QUIRK_KEEPS_CHECKSUM)
+		skb_forget_checksum(ctx);
 	return frame_detour(ctx, pkt, DETOUR_TRANSMIT, adjacency->to.scope, verdict);
 }
 

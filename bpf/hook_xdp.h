@@ -9,18 +9,17 @@ typedef struct xdp_md ctx_t;
 
 #include "detour.h"
 #include "packet.h"
+#include "room.h"
 #include "store.h"
 
 enum {
 	VERDICT_PASS = XDP_PASS,
 	VERDICT_DROP = XDP_DROP,
 
-	/* What the stingiest drivers leave in front of a frame, less the kernel's own share. */
+	/* What all but a few drivers leave in front of a frame, less the kernel's own share. */
 	SURE_HEADROOM = 192 - 40,
 	/* Kept free for the last step, which adds a detour's header or else a VLAN tag. */
 	SENDING_ROOM = sizeof(struct detour),
-	SLIDE_STEP = 2048,
-	SLIDE_STEPS = 8,
 };
 
 /* How many frames the packet stands for. */
@@ -77,30 +76,20 @@ static __always_inline enum reason frame_trim(ctx_t *ctx, struct packet *pkt, __
 	return REASON_NONE;
 }
 
-/* Moves the packet `pkt->detail` bytes towards the end of its buffer. */
-static __always_inline enum reason slide(ctx_t *ctx, struct packet *pkt)
-{
-	struct scratch *scratch = array_at(&scratches, pkt->row);
-	__u32 by = pkt->detail, end = pkt->len;
-
-	if (!scratch || end > SLIDE_STEPS * SLIDE_STEP || bpf_xdp_adjust_tail(ctx, (int)by))
-		return RESUME_AT_TC;
-	for (int step = 0; step < SLIDE_STEPS && end; step++) {
-		__u64 len = bounded(end - 1, SLIDE_STEP - 1) + 1;
-
-		end -= len;
-		if (frame_load(ctx, end, scratch, len) || frame_store(ctx, end + by, scratch, len))
-			return REASON_NO_ROOM;
-	}
-	return REASON_NONE;
-}
-
-/* The headroom holds about nine segments. Past that the packet moves, or tc takes over. */
+/*
+ * The usual headroom holds about nine segments. Past that the packet moves, as long as that leaves
+ * room at one end to hand it to tc later. Otherwise tc takes over now.
+ */
 static __always_inline enum reason push_deep(ctx_t *ctx, struct packet *pkt)
 {
-	if (bpf_xdp_adjust_head(ctx, -(int)(pkt->detail + SENDING_ROOM)))
-		return slide(ctx, pkt);
-	return bpf_xdp_adjust_head(ctx, SENDING_ROOM) ? REASON_NO_ROOM : REASON_NONE;
+	int len = (int)pkt->detail;
+
+	if (!bpf_xdp_adjust_head(ctx, -(len + SENDING_ROOM)))
+		return bpf_xdp_adjust_head(ctx, SENDING_ROOM) ? REASON_NO_ROOM : REASON_NONE;
+	if (!has_headroom(ctx, sizeof(struct resumption)) && !(pkt->flags & PACKET_ORIGINATED) &&
+	    !has_tailroom(ctx, len + (int)sizeof(struct resumption)))
+		return RESUME_AT_TC;
+	return slide_back(ctx, pkt, len);
 }
 SUBPROGRAM(push_deep)
 
@@ -130,7 +119,7 @@ static __always_inline enum reason frame_pop(ctx_t *ctx, struct packet *pkt, __u
 {
 	if (IS_TYPE(type, FRAME))
 		len += NETWORK;
-	if (unlikely(bpf_xdp_adjust_head(ctx, (int)len)))
+	if (unlikely(!cut_front(ctx, pkt, len)))
 		return REASON_NO_ROOM;
 	pkt->len -= len;
 	pkt->type = type;
@@ -159,7 +148,7 @@ static __always_inline enum reason frame_untag(ctx_t *ctx, struct packet *pkt)
 	if (!start)
 		return REASON_TRUNCATED;
 	move_addresses(start + sizeof(struct vlan_tag), start);
-	if (bpf_xdp_adjust_head(ctx, sizeof(struct vlan_tag)))
+	if (!cut_front(ctx, pkt, sizeof(struct vlan_tag)))
 		return REASON_NO_ROOM;
 	pkt->len -= sizeof(struct vlan_tag);
 	return REASON_NONE;
@@ -169,7 +158,7 @@ static __always_inline enum reason frame_tag(ctx_t *ctx, struct packet *pkt, str
 {
 	void *start;
 
-	if (bpf_xdp_adjust_head(ctx, -(int)sizeof(tag)))
+	if (!extend_front(ctx, pkt, sizeof(tag)))
 		return REASON_NO_ROOM;
 	start = frame_at(ctx, 0, ADDRESSES + sizeof(tag));
 	if (!start)
@@ -187,12 +176,12 @@ static __always_inline bool hook_serves_vlans(void)
 }
 
 /* Puts `len` bytes in front of the frame, beginning with a detour's header. */
-static __always_inline void *begin_detour(ctx_t *ctx, const __u32 len, enum detour_action action,
-					  __u32 ifindex)
+static __always_inline void *begin_detour(ctx_t *ctx, struct packet *pkt, const __u32 len,
+					  enum detour_action action, __u32 ifindex)
 {
 	struct detour *detour;
 
-	if (bpf_xdp_adjust_head(ctx, -(int)len))
+	if (!extend_front(ctx, pkt, len))
 		return NULL;
 	detour = frame_at(ctx, 0, len);
 	if (detour)
@@ -207,14 +196,23 @@ static __always_inline void *begin_detour(ctx_t *ctx, const __u32 len, enum deto
 }
 
 /* Has tc send the finished frame out of a device, or into it. */
-static __always_inline enum reason frame_detour(ctx_t *ctx, const struct packet *pkt __unused,
-						enum detour_action action, __u32 ifindex,
-						int *verdict)
+static __always_inline enum reason
+frame_detour(ctx_t *ctx, struct packet *pkt, enum detour_action action, __u32 ifindex, int *verdict)
 {
-	if (!begin_detour(ctx, sizeof(struct detour), action, ifindex))
+	if (!begin_detour(ctx, pkt, sizeof(struct detour), action, ifindex))
 		return REASON_NO_ROOM;
 	*verdict = XDP_PASS;
 	return REASON_NONE;
+}
+
+/* Whether the egress driver would refuse this frame from this hook, though it takes others. */
+static __always_inline bool frame_needs_detour(ctx_t *ctx, const struct packet *pkt,
+					       const struct adjacency_entry *adjacency)
+{
+	if (adjacency->quirks & QUIRK_ONE_BUFFER &&
+	    CTX_POINTER(ctx, data_end) - CTX_POINTER(ctx, data) < pkt->len)
+		return true;
+	return adjacency->xdp_cpus && bpf_get_smp_processor_id() >= adjacency->xdp_cpus;
 }
 
 /* `flags` are the adjacency's, as they were read with its address. */
@@ -250,7 +248,7 @@ static __always_inline enum reason frame_resume(ctx_t *ctx, struct packet *pkt, 
 
 	if (pkt->flags & PACKET_ORIGINATED)
 		return REASON_NO_ROOM;
-	head = begin_detour(ctx, sizeof(*head), DETOUR_RESUME, 0);
+	head = begin_detour(ctx, pkt, sizeof(*head), DETOUR_RESUME, 0);
 	if (!head)
 		return REASON_NO_ROOM;
 	head->progress = pkt->progress;

@@ -28,6 +28,8 @@ static __always_inline enum reason cut_detour(struct __sk_buff *skb, struct pack
 	    (resumes && frame_load(skb, NETWORK, &pkt->progress, sizeof(pkt->progress))) ||
 	    skb_unwrap_frame(skb, resumes ? sizeof(pkt->progress) : 0))
 		return REASON_NO_ROOM;
+	/* The NIC summed the frame before XDP changed it. */
+	skb_forget_checksum(skb);
 	pkt->len = skb->len;
 	return REASON_NONE;
 }

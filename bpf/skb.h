@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <asm-generic/errno.h>
+
 #include "packet.h"
 #include "store.h"
 
@@ -14,6 +16,7 @@
 enum {
 	/* The kernel shrinks no packet to less than the header that skb->protocol promises. */
 	SHORTEST_SHRUNK = NETWORK + sizeof(struct ip4),
+	ENCAP_L2_SHIFT = 56, /* BPF_ADJ_ROOM_ENCAP_L2_SHIFT */
 	FINISHED = 0x5b9f5e17,
 	DELIVERED = 0x5b9fde11,
 };
@@ -66,6 +69,17 @@ static __always_inline long skb_push_tunnel(struct __sk_buff *skb, __u32 len, __
 	return skb_set_protocol(skb, inner) ||
 	       (adjust_room(skb, (int)len, BPF_F_ADJ_ROOM_ENCAP_L3_IPV6) &&
 		adjust_room(skb, (int)len, 0));
+}
+
+/*
+ * Reads skb->encapsulation, by asking for a tunnel that is too short for its own inner header. The
+ * kernel refuses that either way, but looks first for a tunnel that is already there.
+ */
+static __always_inline bool skb_claims_tunnel(struct __sk_buff *skb)
+{
+	const __u64 inner_header = 1ULL << ENCAP_L2_SHIFT;
+
+	return adjust_room(skb, 0, BPF_F_ADJ_ROOM_ENCAP_L3_IPV6 | inner_header) == -EALREADY;
 }
 
 static __always_inline long skb_pop(struct __sk_buff *skb, __u32 len, __be16 type)

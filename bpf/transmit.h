@@ -61,6 +61,7 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 {
 	struct adjacency_entry *adjacency = entry_at(adjacencies, ref_index(pkt->next));
 	union mac_word neighbor, source;
+	__u16 flags;
 
 	if (unlikely(is_frame(pkt)))
 		return REASON_INTERNAL;
@@ -71,8 +72,12 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 	}
 
 	neighbor.word = READ_ONCE(adjacency->neighbor.word);
-	if (frame_longest(pkt) > NETWORK + READ_ONCE(adjacency->mtu) || neighbor.flags | pkt->mtu)
-		TRY(check_link(ctx, pkt, adjacency->mtu, neighbor.flags));
+	flags = neighbor.flags;
+	if (frame_longest(pkt) > NETWORK + READ_ONCE(adjacency->plain_mtu) || flags | pkt->mtu) {
+		TRY(check_link(ctx, pkt, adjacency->mtu, flags));
+		if (frame_needs_detour(ctx, pkt, adjacency))
+			flags |= ADJACENCY_DETOUR;
+	}
 	if (unlikely(!adjacency->used))
 		adjacency->used = true;
 
@@ -81,7 +86,7 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 	if (unlikely(pkt->flags & PACKET_ORIGINATED))
 		settings.injection.ifindex = adjacency->to.scope;
 	else
-		TRY(frame_send(ctx, pkt, adjacency, neighbor.flags, verdict));
+		TRY(frame_send(ctx, pkt, adjacency, flags, verdict));
 	count_sent(pkt, adjacency->port);
 	return REASON_NONE;
 }
@@ -99,8 +104,12 @@ static __always_inline enum reason transmit_frame(ctx_t *ctx, struct packet *pkt
 	neighbor.word = READ_ONCE(wire->neighbor.word);
 	if (unlikely(neighbor.flags & ADJACENCY_DOWN))
 		return REASON_LINK_DOWN;
-	if (unlikely(frame_longest(pkt) > NETWORK + tag + wire->mtu))
-		return REASON_TOO_BIG;
+	if (unlikely(frame_longest(pkt) > NETWORK + wire->plain_mtu)) {
+		if (frame_longest(pkt) > NETWORK + tag + wire->mtu)
+			return REASON_TOO_BIG;
+		if (frame_needs_detour(ctx, pkt, wire))
+			neighbor.flags |= ADJACENCY_DETOUR;
+	}
 	if (unlikely(!wire->used))
 		wire->used = true;
 	TRY(frame_send(ctx, pkt, wire, neighbor.flags, verdict));

@@ -53,6 +53,13 @@ enum adjacency_flag {
 	ADJACENCY_EDGE = 1 << 4,
 };
 
+/* What a link's driver gets wrong. These are no adjacency flags, which slow every packet down. */
+enum link_quirk {
+	QUIRK_ONE_BUFFER = 1 << 0,	 /* it takes no XDP frame that spans several */
+	QUIRK_KEEPS_CHECKSUM = 1 << 1,	 /* it may hand an skb to a receiver with the old sum */
+	QUIRK_OFFLOADS_TUNNELS = 1 << 2, /* it believes an skb that says it is a tunnel's */
+};
+
 struct adjacency_entry {
 	union mac_word neighbor;
 	union mac_word source;
@@ -62,5 +69,7 @@ struct adjacency_entry {
 	struct scoped_addr to;
 	__u32 parent;
 	struct vlan_tag tag;
-	__u64 zero; /* fills a cache line */
+	__u32 plain_mtu; /* a packet up to this long needs no look at `mtu`, nor at what follows */
+	__u16 xdp_cpus;	 /* unless 0, only CPUs with a lower id have an XDP transmit queue */
+	__u16 quirks;
 };

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 # `make tidy [TIDY=FILES]` runs clang-tidy with the build's own flags, on what changed since it passed.
 
-TIDY ?= $(wildcard bpf/*.c user/*/*.c user/*/*/*.c tests/*/*.c)
+TIDY ?= $(wildcard bpf/*.c bpf/*/*.c user/*/*.c user/*/*/*.c tests/*/*.c)
 TIDY_BPF := $(filter bpf/% %.bpf.c,$(TIDY))
 TIDY_USER := $(filter-out $(TIDY_BPF),$(TIDY))
 TIDY_HEADERS := $(wildcard bpf/*.h include/*.h include/*/*.h user/*/*.h user/*/*/*.h tests/*/*.h)
@@ -10,7 +10,8 @@ tidy_stamps = $(1:%.c=$(BUILD)/tidy/%.ok)
 # By default the analyser explores each function ten times as far, which is most of the run time.
 TIDY_EFFORT := -Xclang -analyzer-config -Xclang max-nodes=20000
 # It assumes that no system header's function frees memory, and so would see each skeleton leak.
-TIDY_LIBBPF := --no-system-header-prefix=bpf/libbpf.h --no-system-header-prefix=replay.skel.h
+TIDY_LIBBPF := --no-system-header-prefix=bpf/libbpf.h --no-system-header-prefix=replay.skel.h \
+	--no-system-header-prefix=refusals.skel.h
 # It knows GLib's allocators by name but not g_autofree, and so would see each of those leak.
 TIDY_GLIB := $(foreach name,malloc malloc0 malloc_n malloc0_n,-Dg_$(name)=untracked_$(name))
 
@@ -23,6 +24,7 @@ $(call tidy_stamps,$(TIDY_USER)): TIDY_FLAGS = $(USER_FLAGS) $(TIDY_LIBBPF) $(TI
 $(call tidy_stamps,$(TIDY_BPF)): $(BUILD)/gen/vmlinux.h
 $(call tidy_stamps,$(filter tests/bench/%,$(TIDY_USER))): $(BENCH_SKELETONS)
 $(call tidy_stamps,user/dataplane/loader.c): $(BUILD)/gen/srbpf.skel.h
+$(call tidy_stamps,user/dataplane/refusals.c): $(BUILD)/gen/refusals.skel.h
 
 $(BUILD)/tidy/%.ok: %.c $(TIDY_HEADERS) .clang-tidy
 	@mkdir -p $(@D)

@@ -23,5 +23,6 @@ $(BUILD)/unit/obj/%.o: %.c tests/unit/unit.mk
 	$(CLANG) $(USER_FLAGS) $(CPPFLAGS) $(UNIT_FLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/unit/obj/user/dataplane/loader.o: $(BUILD)/gen/srbpf.skel.h
+$(BUILD)/unit/obj/user/dataplane/refusals.o: $(BUILD)/gen/refusals.skel.h
 
 -include $(wildcard $(BUILD)/unit/obj/*/*/*.d $(BUILD)/unit/obj/*/*/*/*.d)

@@ -77,6 +77,9 @@ static void refresh(struct adjacency *adjacency)
 		memcpy(source.mac, link->mac, sizeof(source.mac));
 		PUBLISH(entry->source.word, source.word);
 		PUBLISH(entry->mtu, link->mtu);
+		PUBLISH(entry->quirks, adjacency->egress->quirks);
+		PUBLISH(entry->xdp_cpus, adjacency->egress->xdp_cpus);
+		PUBLISH(entry->plain_mtu, egress_plain_mtu(adjacency->egress, link));
 		entry->parent = link->lower;
 		entry->tag = (struct vlan_tag){ htons(link->vlan_proto), htons(link->vlan_id) };
 	}
@@ -275,7 +278,7 @@ void adjacencies_tend(void)
 			resolve_ahead(item->data);
 		}
 		/* A veth's peer changes its offloads without a word to this namespace. */
-		if ((egress->used || egress->port != NO_PORT) && egress_probe(egress))
+		if ((egress->used || egress->port != NO_PORT) && egress_watch(egress))
 			refresh_all(egress);
 	}
 }

@@ -10,6 +10,7 @@
 #include "dataplane/census.h"
 #include "dataplane/circuit.h"
 #include "dataplane/diagnose.h"
+#include "dataplane/egress.h"
 #include "dataplane/fib.h"
 #include "dataplane/follow.h"
 #include "dataplane/install.h"
@@ -18,6 +19,7 @@
 #include "dataplane/legacy.h"
 #include "dataplane/loader.h"
 #include "dataplane/macs.h"
+#include "dataplane/refusals.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "dataplane/stacked.h"
@@ -28,12 +30,23 @@
 
 static struct event *ticker;
 
+/* What depends on the hooks that the ports have ended up with. */
+static void follow_hooks(void)
+{
+	refusals_tend();
+	if (egresses_need_segments()) {
+		replicator_want();
+		replicator_settle(false);
+	}
+}
+
 static void tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 		 void *arg G_GNUC_UNUSED)
 {
 	adjacencies_tend();
 	attach_tend();
 	sync_quietly();
+	follow_hooks();
 	macs_age();
 }
 
@@ -63,6 +76,7 @@ bool dataplane_start(struct event_base *loop, const struct model *model, GError 
 		dataplane_stop();
 		return false;
 	}
+	follow_hooks();
 	detach_strays();
 	watchdog_start(loop);
 	event_add(ticker, &(struct timeval){ .tv_sec = 1 });
@@ -74,7 +88,8 @@ void dataplane_stop(void)
 	if (!ticker)
 		return;
 	g_clear_pointer(&ticker, event_free);
-	/* First, so that nothing below reaches the maps that go on forwarding. */
+	refusals_stop();
+	/* Before the rest, so that nothing below reaches the maps that go on forwarding. */
 	pools_unmap();
 	sync_stop();
 
@@ -141,5 +156,8 @@ bool dataplane_commit(const GArray *changes, GError **error)
 	if (!ticker)
 		return true;
 	install_changes(changes);
-	return sync_maps(error);
+	if (!sync_maps(error))
+		return false;
+	follow_hooks();
+	return true;
 }

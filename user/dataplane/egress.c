@@ -1,9 +1,20 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/egress.h"
 
+#include <bpf/libbpf.h>
+
+#include "base/collections.h"
 #include "base/log.h"
 #include "dataplane/pool.h"
 #include "kernel/offload.h"
+
+enum {
+	/*
+	 * A frame that spans buffers has filled the first, which takes 1,536 bytes or more. This
+	 * allows for the headers that may have come off it since.
+	 */
+	SURELY_ONE_BUFFER = 1024
+};
 
 GHashTable *egress_all(void)
 {
@@ -51,6 +62,24 @@ const struct link *egress_parent(const struct link *link)
 									 NULL;
 }
 
+uint32_t egress_plain_mtu(const struct egress *egress, const struct link *link)
+{
+	if (egress->xdp_cpus)
+		return 0;
+	return egress->quirks & QUIRK_ONE_BUFFER ? MIN(link->mtu, SURELY_ONE_BUFFER) : link->mtu;
+}
+
+bool egresses_need_segments(void)
+{
+	bool has_gso = false, offloads = false;
+
+	hash_for_each(struct egress, egress, egress_all()) {
+		has_gso |= egress->port != NO_PORT && !egress->native;
+		offloads |= egress->quirks & QUIRK_OFFLOADS_TUNNELS;
+	}
+	return has_gso && offloads;
+}
+
 static char *find_obstacle(const struct link *link)
 {
 	const struct link *carrier = egress_parent(link) ?: link;
@@ -59,16 +88,57 @@ static char *find_obstacle(const struct link *link)
 	return offload_xdp_transmit_obstacle(carrier, egress && egress->native);
 }
 
+static void probe_xdp(struct egress *egress, const struct link *link)
+{
+	const struct link *carrier = egress_parent(link) ?: link;
+	unsigned int cpus;
+
+	egress->detour = find_obstacle(link);
+	if (egress->detour)
+		return;
+	if (!offload_xdp_transmits_fragments(carrier))
+		egress->quirks |= QUIRK_ONE_BUFFER;
+	cpus = offload_xdp_transmit_cpus(carrier);
+	egress->unsteady = cpus || g_str_equal(carrier->kind, "bond");
+	if ((int)cpus < libbpf_num_possible_cpus())
+		egress->xdp_cpus = cpus;
+}
+
+static void probe_tc(struct egress *egress, const struct link *link)
+{
+	if (offload_may_loop_back(link))
+		egress->quirks |= QUIRK_KEEPS_CHECKSUM;
+	if (offload_segments_tunnels(link))
+		egress->quirks |= QUIRK_OFFLOADS_TUNNELS;
+}
+
 bool egress_probe(struct egress *egress)
 {
 	const struct link *link = mirror_link(egress->ifindex);
-	g_autofree char *before = egress->detour;
-	bool first = !egress->probed;
+	const struct egress before = *egress;
+	g_autofree char *detour = g_steal_pointer(&egress->detour);
 
-	egress->detour = link ? find_obstacle(link) : NULL;
+	egress->quirks = egress->xdp_cpus = 0;
 	egress->probed = true;
 	egress->used = false;
-	if (link && !first && egress->detour && !before)
+	if (link) {
+		probe_xdp(egress, link);
+		probe_tc(egress, link);
+	}
+	if (link && before.probed && egress->detour && !detour)
 		log_info("%s: XDP now sends by way of tc: %s", link->name, egress->detour);
-	return first || !before != !egress->detour;
+	return !before.probed || !detour != !egress->detour || before.quirks != egress->quirks ||
+	       before.xdp_cpus != egress->xdp_cpus;
+}
+
+bool egress_watch(struct egress *egress)
+{
+	const struct link *link = mirror_link(egress->ifindex);
+	g_autofree char *detour = NULL;
+
+	if (!link || !egress->probed || egress->unsteady)
+		return egress_probe(egress);
+	egress->used = false;
+	detour = find_obstacle(link);
+	return g_strcmp0(detour, egress->detour) != 0 && egress_probe(egress);
 }

@@ -11,6 +11,10 @@ struct egress {
 	bool probed;   /* `detour` is known */
 	char *detour;  /* why XDP cannot transmit there, or NULL */
 	bool used;     /* since the last probe */
+	bool unsteady; /* its queues or its members may change with no announcement */
+	/* As in struct adjacency_entry. */
+	uint16_t xdp_cpus;
+	uint16_t quirks;
 	GQueue adjacencies;
 };
 
@@ -25,5 +29,12 @@ bool egress_is_edge(const struct egress *egress);
 /* The link that XDP transmits on, with a tag, in place of a VLAN device; or NULL. */
 const struct link *egress_parent(const struct link *link);
 
+/* The longest packet that XDP can send there with no thought for the driver. */
+uint32_t egress_plain_mtu(const struct egress *egress, const struct link *link);
+/* Whether tc may have to cut up what it decapsulates, which takes the replication device. */
+bool egresses_need_segments(void);
+
 /* Asks the kernel again, and returns whether the answer changed. */
 bool egress_probe(struct egress *egress);
+/* The same, but asks only for what the kernel does not announce. */
+bool egress_watch(struct egress *egress);

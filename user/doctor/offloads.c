@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Offloads and drivers that get in the way of XDP. */
+#include <unistd.h>
+
 #include "base/collections.h"
 #include "dataplane/egress.h"
 #include "dataplane/port.h"
+#include "dataplane/refusals.h"
 #include "doctor/checks.h"
 #include "kernel/offload.h"
 
@@ -35,6 +38,22 @@ bool blames_offload(const char *phrase)
 	return phrase && strstr(phrase, RUN);
 }
 
+static void check_queues(json_t *findings, const struct link *link)
+{
+	unsigned int queues = offload_xdp_transmit_cpus(link);
+	long cpus = sysconf(_SC_NPROCESSORS_ONLN);
+	json_t *finding;
+
+	if (!queues || queues >= cpus)
+		return;
+	finding = finding_add(findings, SEVERITY_NOTE, "offloads",
+			      "%s: XDP sends to it by way of tc from CPU %u and above, "
+			      "for which its driver has no queue",
+			      link->name, queues);
+	mend_link(finding, "ethtool -L %s combined %ld", link->name, cpus);
+	finding_remark(finding, "or keep every port's interrupts on the CPUs below %u", queues);
+}
+
 /* The kernel is asked afresh, as the daemon watches only the links that carry traffic. */
 static void check_egress(json_t *findings, const struct egress *egress)
 {
@@ -46,7 +65,9 @@ static void check_egress(json_t *findings, const struct egress *egress)
 	    (egress->port == NO_PORT && !egress->probed))
 		return;
 	obstacle = offload_xdp_transmit_obstacle(link, egress->native);
-	if (obstacle && !add_offload(findings, link->name, effect, obstacle))
+	if (!obstacle)
+		check_queues(findings, link);
+	else if (!add_offload(findings, link->name, effect, obstacle))
 		finding_add(findings, SEVERITY_NOTE, "offloads", "%s: %s%s", link->name, effect,
 			    obstacle);
 }
@@ -60,7 +81,10 @@ void check_offloads(json_t *findings)
 		if (!add_offload(findings, port->interface->name, "", port->choice.warning))
 			add_offload(findings, port->interface->name, "", port->choice.why);
 	}
-	if (runs_xdp)
-		hash_for_each(struct egress, egress, egress_all())
-			check_egress(findings, egress);
+	if (!runs_xdp)
+		return;
+	hash_for_each(struct egress, egress, egress_all())
+		check_egress(findings, egress);
+	if (refusals_obstacle())
+		finding_add(findings, SEVERITY_NOTE, "offloads", "%s", refusals_obstacle());
 }

@@ -35,3 +35,11 @@ bool ethtool_feature_is_on(struct mnl_socket *socket, const char *name, const ch
 			return state->features[i / 32].active >> i % 32 & 1;
 	return false;
 }
+
+bool ethtool_driver_is_among(struct mnl_socket *socket, const char *name,
+			     const char *const *drivers)
+{
+	struct ethtool_drvinfo info = { .cmd = ETHTOOL_GDRVINFO };
+
+	return ethtool_ask(socket, name, &info) == 0 && g_strv_contains(drivers, info.driver);
+}

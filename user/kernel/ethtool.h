@@ -10,3 +10,6 @@
 /* Returns 0 or an errno. */
 int ethtool_ask(struct mnl_socket *socket, const char *name, void *command);
 bool ethtool_feature_is_on(struct mnl_socket *socket, const char *name, const char *feature);
+/* `drivers` ends with NULL, and has names as `ethtool -i` prints them. */
+bool ethtool_driver_is_among(struct mnl_socket *socket, const char *name,
+			     const char *const *drivers);

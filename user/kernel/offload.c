@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <linux/genetlink.h>
 #include <linux/rtnetlink.h>
+#include <unistd.h>
 
 #include "base/collections.h"
 #include "base/text.h"
@@ -18,6 +19,14 @@ enum {
 	NETDEV_A_DEV_XDP_FEATURES = 3,
 	NETDEV_XDP_ACT_BASIC = 1 << 0,
 	NETDEV_XDP_ACT_NDO_XMIT = 1 << 2,
+	NETDEV_XDP_ACT_RX_SG = 1 << 5,
+	NETDEV_XDP_ACT_NDO_XMIT_SG = 1 << 6,
+};
+
+enum {
+	/* Of a receive buffer's page: XDP's headroom, a struct skb_shared_info, and Ethernet. */
+	BUFFER_OVERHEAD = 256 + 320 + 14,
+	VIRTIO_HEADER = 12,
 };
 
 struct peer {
@@ -147,16 +156,21 @@ static char *veth_transmit_obstacle(const struct link *link, bool kernel_refuses
 	return NULL;
 }
 
+static bool driver_is_among(const struct link *link, const char *const *drivers)
+{
+	struct mnl_socket *socket = netlink_open(NETLINK_ROUTE);
+	bool found = socket && ethtool_driver_is_among(socket, link->name, drivers);
+
+	netlink_close(socket);
+	return found;
+}
+
 /* For kernels that do not say: these run XDP programs but have no ndo_xdp_xmit. */
 static bool driver_only_receives(const struct link *link)
 {
 	static const char *const drivers[] = { "mlx4_en", "nfp", "nfp_netvf", "nicvf", NULL };
-	struct ethtool_drvinfo info = { .cmd = ETHTOOL_GDRVINFO };
-	struct mnl_socket *socket = netlink_open(NETLINK_ROUTE);
-	bool known = socket && ethtool_ask(socket, link->name, &info) == 0;
 
-	netlink_close(socket);
-	return known && g_strv_contains(drivers, info.driver);
+	return driver_is_among(link, drivers);
 }
 
 char *offload_xdp_transmit_obstacle(const struct link *link, bool native)
@@ -182,14 +196,110 @@ char *offload_xdp_transmit_obstacle(const struct link *link, bool native)
 	return NULL;
 }
 
-char *offload_xdp_receive_obstacle(const struct link *link)
+bool offload_xdp_transmits_fragments(const struct link *link)
+{
+	uint64_t features;
+
+	return ask_xdp_features(link, &features) && features & NETDEV_XDP_ACT_NDO_XMIT_SG;
+}
+
+/* These take the CPU's id for the number of the queue. The others share their queues out. */
+static unsigned int driver_transmit_cpus(const struct link *link)
+{
+	static const char *const drivers[] = { "i40e", "mlx5_core", NULL };
+	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
+	struct mnl_socket *socket = netlink_open(NETLINK_ROUTE);
+	bool limited = socket && ethtool_driver_is_among(socket, link->name, drivers) &&
+		       ethtool_ask(socket, link->name, &channels) == 0;
+
+	netlink_close(socket);
+	return limited ? channels.combined_count : 0;
+}
+
+unsigned int offload_xdp_transmit_cpus(const struct link *link)
+{
+	unsigned int least = 0;
+
+	if (!g_str_equal(link->kind, "bond"))
+		return driver_transmit_cpus(link);
+	hash_for_each(struct link, member, mirror_links()) {
+		unsigned int cpus =
+			member->master == link->ifindex ? offload_xdp_transmit_cpus(member) : 0;
+
+		if (cpus && (!least || cpus < least))
+			least = cpus;
+	}
+	return least;
+}
+
+bool offload_segments_tunnels(const struct link *link)
+{
+	struct mnl_socket *socket;
+	bool segments;
+
+	/* A veth has the feature, but hands the packet on whole. */
+	if (g_str_equal(link->kind, "veth"))
+		return false;
+	socket = netlink_open(NETLINK_ROUTE);
+	segments = socket && ethtool_feature_is_on(socket, link->name, "tx-ipxip6-segmentation");
+	netlink_close(socket);
+	return segments;
+}
+
+bool offload_may_loop_back(const struct link *link)
+{
+	static const char *const kinds_on_a_wire[] = { "", "bond", "tun", NULL };
+
+	if (g_str_equal(link->kind, "vlan")) {
+		const struct link *parent = link->lower_nsid < 0 ? mirror_link(link->lower) : NULL;
+
+		return !parent || offload_may_loop_back(parent);
+	}
+	return link->flags & IFF_LOOPBACK || !g_strv_contains(kinds_on_a_wire, link->kind);
+}
+
+/*
+ * Most drivers refuse an MTU that their XDP cannot serve. virtio_net before Linux 6.3 checks only
+ * when a program is attached, and from then on drops each frame that outgrows a page.
+ */
+static char *mtu_obstacle(const struct link *link)
+{
+	static const char *const unchecked[] = { "virtio_net", NULL };
+	unsigned int most = getpagesize() - BUFFER_OVERHEAD;
+	uint64_t features;
+
+	if (link->mtu <= most - VIRTIO_HEADER)
+		return NULL;
+	if (ask_xdp_features(link, &features)) {
+		if (!(features & NETDEV_XDP_ACT_BASIC) || features & NETDEV_XDP_ACT_RX_SG)
+			return NULL;
+	} else if (driver_is_among(link, unchecked)) {
+		most -= VIRTIO_HEADER;
+	} else {
+		return NULL;
+	}
+	if (link->mtu <= most)
+		return NULL;
+	return phrase("the driver of %s gives XDP no packet above %u bytes, which its MTU allows",
+		      link->name, most);
+}
+
+/* XDP on a bond runs in its members' drivers. */
+static char *member_obstacle(const struct link *bond, char *(*obstacle_of)(const struct link *))
+{
+	char *obstacle = NULL;
+
+	hash_for_each(struct link, member, mirror_links())
+		if (!obstacle && member->master == bond->ifindex)
+			obstacle = obstacle_of(member);
+	return obstacle;
+}
+
+static char *veth_receive_obstacle(const struct link *link)
 {
 	struct peer peer = { 0 };
-	int failure;
+	int failure = inspect_peer(link, &peer);
 
-	if (!g_str_equal(link->kind, "veth"))
-		return NULL;
-	failure = inspect_peer(link, &peer);
 	if (failure)
 		return hidden_peer(link, failure, "finishes its checksums");
 	if (!peer.tx_checksum)
@@ -197,6 +307,15 @@ char *offload_xdp_receive_obstacle(const struct link *link)
 	return phrase("the veth peer of %s leaves TCP and UDP checksums unfinished; "
 		      "run `ethtool -K %s tx off`%s",
 		      link->name, peer.name, whereabouts(link));
+}
+
+char *offload_xdp_receive_obstacle(const struct link *link)
+{
+	if (g_str_equal(link->kind, "veth"))
+		return veth_receive_obstacle(link);
+	if (g_str_equal(link->kind, "bond"))
+		return member_obstacle(link, mtu_obstacle);
+	return link->kind[0] ? NULL : mtu_obstacle(link);
 }
 
 static char *veth_tag_obstacle(const struct link *link)
@@ -212,16 +331,6 @@ static char *veth_tag_obstacle(const struct link *link)
 		      link->name, peer.name, peer.tag_offloads, whereabouts(link));
 }
 
-static char *bond_tag_obstacle(const struct link *bond)
-{
-	char *obstacle = NULL;
-
-	hash_for_each(struct link, member, mirror_links())
-		if (!obstacle && member->master == bond->ifindex)
-			obstacle = offload_hidden_tag_obstacle(member);
-	return obstacle;
-}
-
 char *offload_hidden_tag_obstacle(const struct link *link)
 {
 	struct mnl_socket *socket;
@@ -230,7 +339,7 @@ char *offload_hidden_tag_obstacle(const struct link *link)
 	if (g_str_equal(link->kind, "veth"))
 		return veth_tag_obstacle(link);
 	if (g_str_equal(link->kind, "bond"))
-		return bond_tag_obstacle(link);
+		return member_obstacle(link, offload_hidden_tag_obstacle);
 	socket = netlink_open(NETLINK_ROUTE);
 	offloads = socket ? tag_offloads(socket, link->name, false) : NULL;
 	netlink_close(socket);
