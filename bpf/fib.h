@@ -49,6 +49,16 @@ static __always_inline ref_t screen_ip6(const union ip6_addr *addr, bool outside
 	return 0;
 }
 
+/*
+ * Keeps later loads behind earlier ones. BPF has neither a fence nor, before Linux 6.15, an acquiring
+ * load, but an exchange is fully ordered. `own` is any word that no other CPU writes.
+ */
+static __always_inline void order_loads(__u64 *own)
+{
+	if (unlikely(settings.modes & NODE_WEAK_ORDER))
+		__atomic_exchange_n(own, *own, __ATOMIC_SEQ_CST);
+}
+
 /* Answers the question that a cache entry holds. */
 __weak __noinline int HOOKED(fib_search)(struct fib_cache_entry *entry)
 {
@@ -58,6 +68,7 @@ __weak __noinline int HOOKED(fib_search)(struct fib_cache_entry *entry)
 
 	if (!entry)
 		return 0;
+	order_loads(&entry->stamp);
 	addr = &entry->destination;
 	question = entry->stamp % QUESTIONS;
 	if (question == ASK_SOURCE) {

@@ -2,6 +2,7 @@
 /* Verifies the HMAC TLV (RFC 8754 §2.1.2) of the SRH at pkt->srh. pkt->cursor is at the TLV. */
 #pragma once
 
+#include "fib.h"
 #include "flow.h"
 #include "sha256.h"
 #include "srh.h"
@@ -207,6 +208,7 @@ static __always_inline enum reason verify(ctx_t *ctx, struct packet *pkt)
 
 	if (!tlv || !scratch)
 		return REASON_TRUNCATED;
+	order_loads((__u64 *)scratch->bytes);
 	words = hmac_words(tlv);
 	key = find_key(tlv->key_id);
 	if (!key)

@@ -14,6 +14,7 @@ enum node_mode {
 	NODE_VERIFY = 1 << 1,	     /* there is a key */
 	NODE_PIPE = 1 << 2,	     /* RFC 3443 §3.2 */
 	NODE_RULES = 1 << 3,
+	NODE_WEAK_ORDER = 1 << 4, /* the CPU may let one load overtake another */
 	NODE_TRACE = 1 << 7,
 };
 

@@ -21,6 +21,12 @@
 #include "dataplane/variant.h"
 #include "model/mpls.h"
 
+#if defined(__x86_64__) || defined(__s390x__)
+#define CPU_MODES 0
+#else
+#define CPU_MODES NODE_WEAK_ORDER
+#endif
+
 static char *fault;
 static unsigned int loads;
 static bool (*observer)(bool starting);
@@ -64,7 +70,7 @@ static uint32_t node_modes(void)
 {
 	const struct model *model = installed_model();
 
-	return (domain_has_sources() ? NODE_CHECK_SOURCES : 0) |
+	return CPU_MODES | (domain_has_sources() ? NODE_CHECK_SOURCES : 0) |
 	       (g_hash_table_size(model_objects(model, KIND_KEY)) ? NODE_VERIFY : 0) |
 	       (rules_chain() ? NODE_RULES : 0) | (tracers_count() ? NODE_TRACE : 0) |
 	       (model_mpls(model)->ttl == TTL_PIPE ? NODE_PIPE : 0);
