@@ -12,9 +12,12 @@ enum {
 	ICMP6_UNREACHABLE = 1,
 	ICMP6_TIME_EXCEEDED = 3,
 
+	ICMP_CLASS_INTERFACE = 2, /* RFC 5837 §4; it may come before the labels */
+
 	MAX_BLANKED = 512, /* all that bpf_csum_diff() takes */
 	/* An error fits the least MTU (RFC 4443 §2.4), but may follow extension headers. */
 	LEAK_REACH = 2 * IP6_MIN_MTU,
+	LEAK_WORDS = IP6_MIN_MTU / sizeof(__u32),
 	LEAK_SEGMENTS = IP6_MIN_MTU / sizeof(union ip6_addr),
 };
 
@@ -112,19 +115,49 @@ static __always_inline enum reason blank_extension(ctx_t *ctx, struct packet *pk
 }
 SUBPROGRAM(blank_extension)
 
-/* `quoted` is the length that the error at `icmp` gives its quote; old routers give none. */
+/* Whether an extension begins at pkt->cursor, where none was announced. It takes more than a nibble. */
+static __always_inline bool looks_like_extension(ctx_t *ctx, struct packet *pkt)
+{
+	const struct icmp_extension *found = frame_at(ctx, pkt->cursor, sizeof(*found));
+
+	if (!found || found->version != ICMP_EXTENSION_VERSION || found->reserved ||
+	    bpf_ntohs(found->object_length) > IP6_MIN_MTU)
+		return false;
+	if (found->class_num == ICMP_CLASS_MPLS)
+		return found->c_type == 1;
+	return found->class_num == ICMP_CLASS_INTERFACE && found->object_length;
+}
+SUBPROGRAM(looks_like_extension)
+
+/*
+ * Moves pkt->cursor from the start of a quote to the extension. Old routers give the quote no length
+ * (RFC 4884 §5.5), and IOS XR leaves its padding out of it, so any word may be the first.
+ */
+static __always_inline bool seek_extension(ctx_t *ctx, struct packet *pkt)
+{
+	for (int word = 0; word < LEAK_WORDS && pkt->cursor < pkt->len; word++) {
+		if (CALL(looks_like_extension)(ctx, pkt))
+			return true;
+		pkt->cursor += sizeof(__u32);
+	}
+	return false;
+}
+SUBPROGRAM(seek_extension)
+
+/* `quoted` is the length that the error at `icmp` gives its quote, or 0. */
 static __always_inline enum reason hide_labels(ctx_t *ctx, struct packet *pkt, __u32 icmp,
 					       __u32 quoted)
 {
-	const struct icmp_extension *extension;
+	const struct icmp_extension *announced;
 
 	pkt->upper = icmp;
-	pkt->cursor = icmp + sizeof(struct icmp_header) + (quoted ?: ICMP_EXTENDED_QUOTE);
-	extension = frame_at(ctx, pkt->cursor, sizeof(*extension));
-	if (!extension || extension->version != ICMP_EXTENSION_VERSION)
-		return REASON_NONE;
-	if (!quoted && (extension->class_num != ICMP_CLASS_MPLS || extension->c_type != 1))
-		return REASON_NONE;
+	pkt->cursor = icmp + sizeof(struct icmp_header);
+	if (!CALL(seek_extension)(ctx, pkt)) {
+		pkt->cursor = icmp + sizeof(struct icmp_header) + quoted;
+		announced = frame_at(ctx, pkt->cursor, sizeof(*announced));
+		if (!quoted || !announced || (announced->version & 0xf0) != ICMP_EXTENSION_VERSION)
+			return REASON_NONE;
+	}
 	return CALL(blank_extension)(ctx, pkt);
 }
 

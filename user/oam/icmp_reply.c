@@ -19,16 +19,10 @@ static bool is_error(int family, uint8_t type)
 	       type == ICMP_PARAMETERPROB;
 }
 
-/* RFC 4884 §4. §5.5: older routers give no length, and quote 128 bytes. */
-static size_t quote_len(int family, const struct icmp_header *icmp)
+/* RFC 4884 §4 */
+static bool may_be_extended(int family, uint8_t type)
 {
-	size_t word = ntohl(icmp->word);
-
-	if (family == AF_INET)
-		return (word >> 16 & 0xff) * 4 ?: ICMP_EXTENDED_QUOTE;
-	if (icmp->type != ICMP6_DST_UNREACH && icmp->type != ICMP6_TIME_EXCEEDED)
-		return SIZE_MAX;
-	return (word >> 24) * 8 ?: ICMP_EXTENDED_QUOTE;
+	return family == AF_INET || type == ICMP6_DST_UNREACH || type == ICMP6_TIME_EXCEEDED;
 }
 
 /* RFC 4884 §7 and RFC 4950 §7 */
@@ -48,6 +42,20 @@ static struct span find_labels(const uint8_t *bytes, size_t len)
 					      object_len - OBJECT_HEADER_LEN };
 	}
 	return (struct span){};
+}
+
+/*
+ * Returns where the quote ends. The length that an error gives it is no guide: old routers give none
+ * (RFC 4884 §5.5), and IOS XR leaves out its padding.
+ */
+static size_t seek_labels(struct span *labels, const uint8_t *quote, size_t len)
+{
+	for (size_t at = sizeof(struct ip4); at < len; at += sizeof(uint32_t)) {
+		*labels = find_labels(quote + at, len - at);
+		if (labels->len)
+			return at;
+	}
+	return len;
 }
 
 static bool find_probe(struct icmp_reply *reply, struct layer layer)
@@ -78,8 +86,6 @@ static bool find_probe(struct icmp_reply *reply, struct layer layer)
 
 bool icmp_reply_parse(struct icmp_reply *reply, int family, const uint8_t *bytes, size_t len)
 {
-	size_t quoted;
-
 	*reply = (struct icmp_reply){ .protocol = family == AF_INET ? NEXT_ICMP : NEXT_ICMPV6 };
 	/* The kernel has checked ICMPv6's checksum, which covers the addresses too. */
 	if (len < sizeof(reply->header) ||
@@ -96,8 +102,7 @@ bool icmp_reply_parse(struct icmp_reply *reply, int family, const uint8_t *bytes
 		return reply->header.type ==
 		       (family == AF_INET ? ICMP_ECHOREPLY : ICMP6_ECHO_REPLY);
 	}
-	quoted = MIN(quote_len(family, &reply->header), len);
-	reply->labels = find_labels(bytes + quoted, len - quoted);
-	return find_probe(reply, (struct layer){ ethertype_of(family), (uint8_t *)bytes,
-						 reply->labels.len ? quoted : len });
+	if (may_be_extended(family, reply->header.type))
+		len = seek_labels(&reply->labels, bytes, len);
+	return find_probe(reply, (struct layer){ ethertype_of(family), (uint8_t *)bytes, len });
 }
