@@ -63,7 +63,8 @@ static __always_inline bool steers(struct __sk_buff *skb, struct packet *pkt,
 	if (unlikely(settings.modes & NODE_RULES))
 		apply_rules_to_own(skb, pkt);
 	return (ref_kind(pkt->next) == REF_ROUTE && is_news_to_kernel(pkt->next)) ||
-	       (ref_kind(pkt->next) == REF_SID && !skb->ingress_ifindex);
+	       (ref_kind(pkt->next) == REF_SID && !skb->ingress_ifindex) ||
+	       pkt->next == make_ref(REF_DROP, REASON_UNKNOWN_SID);
 }
 
 static __always_inline enum reason classify_outgoing(struct __sk_buff *skb, struct packet *pkt)

@@ -47,7 +47,7 @@ static __always_inline bool takes_plain_ip(ctx_t *ctx, struct packet *pkt, __u16
 {
 	if (ref_kind(pkt->next) == REF_LOCAL || pkt->next == make_ref(REF_KERNEL, REASON_MARTIAN))
 		return false;
-	if (flags & PORT_ISOLATED)
+	if (flags & PORT_ISOLATED || pkt->next == make_ref(REF_DROP, REASON_UNKNOWN_SID))
 		return true;
 	/* After a miss, the kernel's rules would go on to the main table. */
 	if (pkt->table != TABLE_MAIN && ref_kind(pkt->next) == REF_DROP)

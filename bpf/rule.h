@@ -121,6 +121,7 @@ static __always_inline bool may_be_steered(ref_t next)
 	       next != make_ref(REF_KERNEL, REASON_MARTIAN) &&
 	       next != make_ref(REF_DROP, REASON_MARTIAN) &&
 	       next != make_ref(REF_DROP, REASON_BOUNDARY) &&
+	       next != make_ref(REF_DROP, REASON_UNKNOWN_SID) &&
 	       next != make_ref(REF_DROP, REASON_TRUNCATED);
 }
 

@@ -2,6 +2,7 @@
 #include "dataplane/domain.h"
 
 #include "base/collections.h"
+#include "dataplane/fib.h"
 #include "dataplane/keyed.h"
 #include "model/security.h"
 
@@ -55,39 +56,57 @@ bool domain_is_declared(void)
 	return g_hash_table_size(model_objects(installed_model(), KIND_DOMAIN));
 }
 
-static void hold_for(struct object *object, enum domain_set set, const struct prefix *prefix)
-{
-	object->installed = object->installed ?: g_new0(struct domain_hold, 1);
-	domain_hold(object->installed, set, prefix);
-}
-
 static void install_domain(struct object *object)
 {
 	const struct domain *domain = (const struct domain *)object;
 
-	hold_for(object, domain->part == DOMAIN_BLOCK ? DOMAIN_ADDRESSES : DOMAIN_SOURCES,
-		 &domain->prefix);
+	object->installed = object->installed ?: g_new0(struct domain_hold, 1);
+	domain_hold(object->installed,
+		    domain->part == DOMAIN_BLOCK ? DOMAIN_ADDRESSES : DOMAIN_SOURCES,
+		    &domain->prefix);
 }
 
-static void install_locator(struct object *object)
-{
-	hold_for(object, DOMAIN_ADDRESSES, &((const struct locator *)object)->prefix);
-}
-
-static void uninstall(struct object *object)
+static void uninstall_domain(struct object *object)
 {
 	domain_release(object->installed);
 	g_free(object->installed);
 }
 
+struct locator_state {
+	struct domain_hold hold;
+	struct fib_claim claim;
+};
+
+/* The network routes all of a locator here, so a shorter route would only send a packet back. */
+static void install_locator(struct object *object)
+{
+	const struct prefix *prefix = &((const struct locator *)object)->prefix;
+	struct locator_state *state = object->installed ?: g_new0(struct locator_state, 1);
+
+	object->installed = state;
+	domain_hold(&state->hold, DOMAIN_ADDRESSES, prefix);
+	state->claim.rank = RANK_LOCATOR;
+	state->claim.object = object;
+	fib_claim(&state->claim, TABLE_MAIN, prefix, way_drop(REASON_UNKNOWN_SID));
+}
+
+static void uninstall_locator(struct object *object)
+{
+	struct locator_state *state = object->installed;
+
+	fib_withdraw(&state->claim);
+	domain_release(&state->hold);
+	g_free(state);
+}
+
 const struct installer domain_installer = {
 	.install = install_domain,
-	.uninstall = uninstall,
+	.uninstall = uninstall_domain,
 	.announces = TOPIC_DOMAIN,
 };
 
 const struct installer locator_installer = {
 	.install = install_locator,
-	.uninstall = uninstall,
+	.uninstall = uninstall_locator,
 	.announces = TOPIC_STRUCTURES,
 };

@@ -82,7 +82,15 @@ static const struct kernel_route *local_route(const struct route_key *key,
 /* A route that is the kernel's own is no local steering, and first segments follow it. */
 static bool is_steering(const struct fib_claim *claim)
 {
-	return claim->rank != RANK_PLAIN && !object_is_in_kernel(claim->object);
+	return claim->rank > RANK_PLAIN && claim->rank < RANK_KERNEL &&
+	       !object_is_in_kernel(claim->object);
+}
+
+static const struct fib_claim *locator_under(const struct fib_claim *claim)
+{
+	while (claim && claim->rank != RANK_LOCATOR)
+		claim = claim->next;
+	return claim;
 }
 
 static struct fib_match best_for(const struct route_key *key, bool steering)
@@ -91,7 +99,9 @@ static struct fib_match best_for(const struct route_key *key, bool steering)
 	const struct kernel_route *route = mirror_live_route(key), *local = local_route(key, route);
 	struct fib_match match = { .prefix = key->prefix };
 
-	if (claim && (claim->rank < RANK_LOCAL || ((steering || !is_steering(claim)) && !local))) {
+	if (claim && !steering && is_steering(claim))
+		claim = locator_under(claim);
+	if (claim && claim->rank < (local ? RANK_LOCAL : route ? RANK_KERNEL : RANK_COUNT)) {
 		match.way = way_hold(claim->way);
 		match.object = claim->object;
 	} else if (local || route) {

@@ -17,6 +17,8 @@ enum fib_rank {
 	RANK_SPF, /* a Prefix-SID */
 	RANK_OTHER_ALGORITHM,
 	RANK_KERNEL,
+	RANK_LOCATOR, /* drops what nothing else in it is for */
+	RANK_COUNT,
 };
 
 /* A configured object's wish for a prefix. It belongs to the caller, and starts zeroed. */
