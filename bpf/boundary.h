@@ -5,6 +5,12 @@
 #include "fib.h"
 #include "vlan.h"
 
+/* RFC 4861 §4: Router Solicitation to Redirect. */
+enum {
+	ND_FIRST_TYPE = 133,
+	ND_LAST_TYPE = 137,
+};
+
 static __always_inline bool is_labelled(__be16 type)
 {
 	return IS_TYPE(type, LABELS) || IS_TYPE(type, UPSTREAM_LABELS);
@@ -14,6 +20,58 @@ static __always_inline bool is_in_domain(const struct packet *pkt, const union i
 {
 	return fib_lookup(pkt, TABLE_MAIN, addr->half[0], addr->half[1], ASK_OUTSIDER) ==
 	       make_ref(REF_DROP, REASON_BOUNDARY);
+}
+
+/* For the IPv6 packet at `at`. */
+static __always_inline bool is_neighbor_discovery(ctx_t *ctx, __u32 at)
+{
+	const struct ip6 *ip = frame_at(ctx, at, sizeof(*ip) + sizeof(struct icmp_header));
+	const struct icmp_header *icmp;
+
+	if (!ip || ip->next_header != NEXT_ICMPV6)
+		return false;
+	icmp = (const void *)(ip + 1);
+	return icmp->type >= ND_FIRST_TYPE && icmp->type <= ND_LAST_TYPE;
+}
+
+static __always_inline enum reason judge_source(const struct packet *pkt, const struct ip6 *ip,
+						enum source_check check)
+{
+	return ref_index(
+		fib_lookup(pkt, check, ip->source.half[0], ip->source.half[1], ASK_SOURCE));
+}
+
+/*
+ * A link may be numbered from the domain's prefixes, and must still find its neighbours. What looks
+ * like discovery is excused only if it ends at this host.
+ */
+static __always_inline enum reason refuse_source(ctx_t *ctx, struct packet *pkt)
+{
+	const struct port_entry *port = entry_at(ports, pkt->port);
+	const struct ip6 *ip = frame_at(ctx, pkt->cursor, sizeof(*ip));
+	ref_t to;
+
+	if (!ip || !is_neighbor_discovery(ctx, pkt->cursor))
+		return REASON_BOUNDARY_SOURCE;
+	to = fib_lookup(pkt, port->table, ip->destination.half[0], ip->destination.half[1], ASK_IP6);
+	if (ref_kind(to) == REF_LOCAL || to == make_ref(REF_KERNEL, REASON_MARTIAN))
+		return REASON_NONE;
+	return REASON_BOUNDARY_SOURCE;
+}
+SUBPROGRAM(refuse_source)
+
+/* Nothing outside may pass for a node of the domain. For the IPv6 packet at `at`. */
+static __always_inline enum reason guard_source(ctx_t *ctx, struct packet *pkt, __u32 at)
+{
+	const struct ip6 *ip;
+
+	if (!(settings.modes & NODE_DOMAIN))
+		return REASON_NONE;
+	ip = frame_at(ctx, at, sizeof(*ip));
+	if (!ip || likely(!judge_source(pkt, ip, SOURCE_AT_EDGE)))
+		return REASON_NONE;
+	pkt->cursor = at;
+	return CALL(refuse_source)(ctx, pkt);
 }
 
 /*
@@ -28,8 +86,11 @@ static __always_inline enum reason guard_frame(ctx_t *ctx, struct packet *pkt)
 	if (is_labelled(pkt->type))
 		return REASON_BOUNDARY_LABEL;
 	ip = frame_at(ctx, pkt->cursor, sizeof(*ip));
-	return is_ip6(pkt) && ip && is_in_domain(pkt, &ip->destination) ? REASON_BOUNDARY :
-									  NOT_OURS;
+	if (!is_ip6(pkt) || !ip)
+		return NOT_OURS;
+	if (is_in_domain(pkt, &ip->destination))
+		return REASON_BOUNDARY;
+	return guard_source(ctx, pkt, pkt->cursor) ?: NOT_OURS;
 }
 SUBPROGRAM(guard_frame)
 
@@ -52,7 +113,5 @@ static __always_inline enum reason check_source(ctx_t *ctx, const struct packet 
 {
 	const struct ip6 *ip = ip6_header(ctx);
 
-	if (!ip)
-		return REASON_TRUNCATED;
-	return ref_index(fib_lookup(pkt, 0, ip->source.half[0], ip->source.half[1], ASK_SOURCE));
+	return ip ? judge_source(pkt, ip, SOURCE_AT_SID) : REASON_TRUNCATED;
 }

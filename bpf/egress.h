@@ -5,24 +5,6 @@
 #include "leak.h"
 #include "receive.h"
 
-/* RFC 4861 §4: Router Solicitation to Redirect. */
-enum {
-	ND_FIRST_TYPE = 133,
-	ND_LAST_TYPE = 137,
-};
-
-/* It is for the link, even when it is to a global address that a steering route covers. */
-static __always_inline bool is_neighbor_discovery(struct __sk_buff *skb, const struct packet *pkt)
-{
-	const struct ip6 *ip = frame_at(skb, NETWORK, sizeof(*ip) + sizeof(struct icmp_header));
-	const struct icmp_header *icmp;
-
-	if (!is_ip6(pkt) || !ip || ip->next_header != NEXT_ICMPV6)
-		return false;
-	icmp = (const void *)(ip + 1);
-	return icmp->type >= ND_FIRST_TYPE && icmp->type <= ND_LAST_TYPE;
-}
-
 static __always_inline bool is_from_daemon(struct __sk_buff *skb)
 {
 	return bpf_get_socket_cookie(skb) == settings.daemon_cookie && settings.daemon_cookie;
@@ -56,7 +38,8 @@ static __always_inline bool steers(struct __sk_buff *skb, struct packet *pkt,
 	if (!eth || skb->vlan_present || eth->destination[0] & 1)
 		return false;
 	pkt->type = eth->type;
-	if (!is_ip(pkt) || is_neighbor_discovery(skb, pkt))
+	/* Discovery is for the link, even at a global address that a steering route covers. */
+	if (!is_ip(pkt) || (is_ip6(pkt) && is_neighbor_discovery(skb, NETWORK)))
 		return false;
 	pkt->flags = PACKET_HOP_SPENT | PACKET_ELSEWHERE;
 	begin(skb, pkt, port->egress_table);

@@ -31,7 +31,8 @@ static __always_inline ref_t screen_ip4(const union ip6_addr *addr)
 	return make_ref(REF_DROP, REASON_MARTIAN);
 }
 
-static __always_inline bool is_in(enum domain_set set, const union ip6_addr *addr)
+/* The longest prefix of `set` that has the address, or NULL. */
+static __always_inline const ref_t *find_in(enum domain_set set, const union ip6_addr *addr)
 {
 	struct fib_key key = { .prefix_len = FIB_TABLE_BITS + 128, .table = set };
 
@@ -44,9 +45,23 @@ static __always_inline ref_t screen_ip6(const union ip6_addr *addr, bool outside
 	if (!ip6_is_routable(addr))
 		return make_ref(ip6_is_link_scoped(addr) ? REF_KERNEL : REF_DROP, REASON_MARTIAN);
 	if (outsider && (ref_kind(trie_lookup(TABLE_MAIN, addr, false)) == REF_SID ||
-			 is_in(DOMAIN_ADDRESSES, addr)))
+			 find_in(DOMAIN_ADDRESSES, addr)))
 		return make_ref(REF_DROP, REASON_BOUNDARY);
 	return 0;
+}
+
+/* A `domain source` of ::/0 admits everyone to the SIDs, and says nothing of who is inside. */
+static __always_inline enum reason screen_source(const union ip6_addr *addr, enum source_check check)
+{
+	const ref_t *listed = find_in(DOMAIN_SOURCES, addr);
+
+	if (check == SOURCE_AT_SID)
+		return listed ? REASON_NONE : REASON_FOREIGN_SOURCE;
+	if (!ip6_is_routable(addr))
+		return REASON_NONE;
+	if ((listed && ref_index(*listed)) || find_in(DOMAIN_ADDRESSES, addr))
+		return REASON_BOUNDARY_SOURCE;
+	return REASON_NONE;
 }
 
 /*
@@ -72,8 +87,7 @@ __weak __noinline int HOOKED(fib_search)(struct fib_cache_entry *entry)
 	addr = &entry->destination;
 	question = entry->stamp % QUESTIONS;
 	if (question == ASK_SOURCE) {
-		entry->ref =
-			is_in(DOMAIN_SOURCES, addr) ? 0 : make_ref(REF_DROP, REASON_FOREIGN_SOURCE);
+		entry->ref = make_ref(REF_DROP, screen_source(addr, entry->table));
 		return 0;
 	}
 	ref = question == ASK_IP4 ? screen_ip4(addr) : screen_ip6(addr, question == ASK_OUTSIDER);

@@ -74,6 +74,8 @@ static __always_inline enum reason classify_ip(ctx_t *ctx, struct packet *pkt, _
 								       REASON_NONE;
 	if (unlikely(pkt->next == make_ref(REF_DROP, REASON_BOUNDARY)))
 		return REASON_BOUNDARY;
+	if (flags & PORT_EDGE && is_ip6(pkt))
+		TRY(guard_source(ctx, pkt, NETWORK));
 	if (unlikely(settings.modes & NODE_RULES))
 		CALL(apply_rules)(ctx, pkt);
 	if (is_segment_routing(pkt->next) || takes_plain_ip(ctx, pkt, flags))

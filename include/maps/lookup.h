@@ -37,8 +37,13 @@ enum question {
 	ASK_IP6,
 	ASK_IP4,
 	ASK_OUTSIDER, /* like ASK_IP6, for a packet that may not address the domain */
-	ASK_SOURCE,   /* whether it may send to a SID */
+	ASK_SOURCE,   /* whether it may be a source; the table is a `source_check` */
 	QUESTIONS,
+};
+
+enum source_check {
+	SOURCE_AT_SID,
+	SOURCE_AT_EDGE,
 };
 
 /* A recent lookup. It counts only while `stamp` belongs to the current generation. */
@@ -49,7 +54,7 @@ struct fib_cache_entry {
 	ref_t ref;
 };
 
-/* The "tables" of the `domain` map. */
+/* The "tables" of the `domain` map. The index of an entry is the length of its prefix. */
 enum domain_set {
 	DOMAIN_ADDRESSES = 1, /* blocks, locators, and SIDs that have an argument */
 	DOMAIN_SOURCES,

@@ -15,6 +15,7 @@ enum node_mode {
 	NODE_PIPE = 1 << 2,	     /* RFC 3443 §3.2 */
 	NODE_RULES = 1 << 3,
 	NODE_WEAK_ORDER = 1 << 4, /* the CPU may let one load overtake another */
+	NODE_DOMAIN = 1 << 5, /* there is a domain block or source */
 	NODE_TRACE = 1 << 7,
 };
 

@@ -24,7 +24,7 @@ static void count(const struct domain_hold *hold, int step)
 	else
 		g_hash_table_remove(holders, hold);
 	if (!before || !(before + step))
-		keyed_set(KEYED_DOMAIN, &key, step > 0 ? make_ref(REF_LOCAL, 0) : 0);
+		keyed_set(KEYED_DOMAIN, &key, step > 0 ? make_ref(REF_LOCAL, hold->prefix.len) : 0);
 	sources += hold->set == DOMAIN_SOURCES ? step : 0;
 }
 

@@ -72,6 +72,7 @@ static uint32_t node_modes(void)
 
 	return CPU_MODES | (domain_has_sources() ? NODE_CHECK_SOURCES : 0) |
 	       (g_hash_table_size(model_objects(model, KIND_KEY)) ? NODE_VERIFY : 0) |
+	       (domain_is_declared() ? NODE_DOMAIN : 0) |
 	       (rules_chain() ? NODE_RULES : 0) | (tracers_count() ? NODE_TRACE : 0) |
 	       (model_mpls(model)->ttl == TTL_PIPE ? NODE_PIPE : 0);
 }
