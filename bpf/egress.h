@@ -4,6 +4,7 @@
 
 #include "leak.h"
 #include "receive.h"
+#include "vpn_address.h"
 
 static __always_inline bool is_from_daemon(struct __sk_buff *skb)
 {
@@ -30,38 +31,62 @@ static __always_inline void apply_rules_to_own(struct __sk_buff *skb, struct pac
 }
 
 /* Only the host itself may address a SID this way: other interfaces are not in the domain. */
-static __always_inline bool steers(struct __sk_buff *skb, struct packet *pkt,
-				   const struct port_entry *port)
+static __always_inline bool is_steered(struct __sk_buff *skb, ref_t next)
+{
+	return (ref_kind(next) == REF_ROUTE && is_news_to_kernel(next)) ||
+	       (ref_kind(next) == REF_SID && !skb->ingress_ifindex) ||
+	       next == make_ref(REF_DROP, REASON_UNKNOWN_SID);
+}
+
+/* Where srbpf knows no way, the kernel's will do if it is out of a port of the same VPN. */
+static __always_inline bool is_rerouted(const struct packet *pkt, const struct port_entry *port)
+{
+	return pkt->table != port->table || (ref_kind(pkt->next) != REF_KERNEL &&
+					     pkt->next != make_ref(REF_DROP, REASON_NO_ROUTE));
+}
+
+/* Returns NOT_OURS for a packet that may go the way that the kernel chose. */
+static __always_inline enum reason route_outgoing(struct __sk_buff *skb, struct packet *pkt,
+						  const struct port_entry *port)
 {
 	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
+	bool in_vpn = false;
 
 	if (!eth || skb->vlan_present || eth->destination[0] & 1)
-		return false;
+		return NOT_OURS;
 	pkt->type = eth->type;
 	/* Discovery is for the link, even at a global address that a steering route covers. */
 	if (!is_ip(pkt) || (is_ip6(pkt) && is_neighbor_discovery(skb, NETWORK)))
-		return false;
+		return NOT_OURS;
 	pkt->flags = PACKET_HOP_SPENT | PACKET_ELSEWHERE;
-	begin(skb, pkt, port->egress_table);
+	pkt->table = port->egress_table;
+	if (settings.modes & NODE_VPN_ADDRESSES && pkt->table == TABLE_MAIN &&
+	    !skb->ingress_ifindex) {
+		TRY(CALL(choose_own_table)(skb, pkt));
+		in_vpn = pkt->table != TABLE_MAIN;
+		pkt->flags |= in_vpn ? PACKET_CUSTOMER : 0;
+	}
+	begin(skb, pkt, pkt->table);
 	if (unlikely(settings.modes & NODE_RULES))
 		apply_rules_to_own(skb, pkt);
-	return (ref_kind(pkt->next) == REF_ROUTE && is_news_to_kernel(pkt->next)) ||
-	       (ref_kind(pkt->next) == REF_SID && !skb->ingress_ifindex) ||
-	       pkt->next == make_ref(REF_DROP, REASON_UNKNOWN_SID);
+	return (in_vpn ? is_rerouted(pkt, port) : is_steered(skb, pkt->next)) ? REASON_NONE :
+										NOT_OURS;
 }
 
 static __always_inline enum reason classify_outgoing(struct __sk_buff *skb, struct packet *pkt)
 {
 	__u32 came_by = find_port(skb->ingress_ifindex);
 	const struct port_entry *ingress = entry_at(ports, came_by), *port;
+	enum reason reason;
 
 	pkt->port = find_port(skb->ifindex);
 	port = entry_at(ports, pkt->port);
 	if (pkt->port == NO_PORT)
 		return NOT_OURS;
 	/* What came in on a port has been looked up, in that port's table. */
-	if (came_by == NO_PORT && steers(skb, pkt, port))
-		return is_from_daemon(skb) ? NOT_OURS : REASON_NONE;
+	reason = came_by == NO_PORT ? route_outgoing(skb, pkt, port) : NOT_OURS;
+	if (reason != NOT_OURS)
+		return is_from_daemon(skb) ? NOT_OURS : reason;
 	if (!(port->link.flags & PORT_EDGE) || is_from_daemon(skb))
 		return NOT_OURS;
 

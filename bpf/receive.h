@@ -83,6 +83,25 @@ static __always_inline enum reason classify_ip(ctx_t *ctx, struct packet *pkt, _
 	return is_unlabelled_probe(ctx, pkt) ? REASON_NONE : NOT_OURS;
 }
 
+/*
+ * In a frame to a group, the kernel takes a packet for any of its addresses. It would answer from
+ * one outside the VPN by the main table.
+ */
+static __always_inline enum reason guard_group_frame(ctx_t *ctx, struct packet *pkt)
+{
+	const struct port_entry *port = entry_at(ports, pkt->port);
+	const struct eth *eth = frame_at(ctx, 0, sizeof(*eth));
+
+	if (!eth || !(eth->destination[0] & 1) || !is_ip(pkt))
+		return REASON_NONE;
+	enter_table(pkt, TABLE_MAIN);
+	if (ref_kind(CALL(look_up)(ctx, pkt)) != REF_LOCAL)
+		return REASON_NONE;
+	enter_table(pkt, port->table);
+	return ref_kind(CALL(look_up)(ctx, pkt)) == REF_LOCAL ? REASON_NONE : REASON_MARTIAN;
+}
+SUBPROGRAM(guard_group_frame)
+
 static __always_inline enum reason classify_untagged(ctx_t *ctx, struct packet *pkt,
 						     const struct eth *eth,
 						     const struct port_entry *port)
@@ -102,6 +121,8 @@ static __always_inline enum reason classify_untagged(ctx_t *ctx, struct packet *
 			return unlikely(ref_kind(pkt->next) == REF_KERNEL) ? NOT_OURS : REASON_NONE;
 		}
 	}
+	if (link.flags & PORT_ISOLATED)
+		TRY(CALL(guard_group_frame)(ctx, pkt));
 	return link.flags & PORT_EDGE ? CALL(guard_frame)(ctx, pkt) : NOT_OURS;
 }
 

@@ -8,7 +8,8 @@ enum {
 	MAX_MEMBERS = 64,  /* of a next-hop group */
 	MAX_WEIGHT = 65535,
 	MAX_INTERFACES = 4096,
-	MAX_STACKED_MACS = 16 * MAX_INTERFACES, /* of the macvlans and bridges on ports */
+	MAX_STACKED_MACS = 16 * MAX_INTERFACES,	 /* of the macvlans and bridges on ports */
+	MAX_VPN_ADDRESSES = 16 * MAX_INTERFACES, /* of the host, outside VRFs */
 	MAX_TABLES = 4096,
 	MAX_SIDS = 65536,
 	MAX_LOCATORS = MAX_SIDS,

@@ -59,6 +59,7 @@ enum answer {
 	X(BOUNDARY_SOURCE, "boundary_source", NONE, "from outside the domain, with a source inside it") \
 	X(FOREIGN_SOURCE, "foreign_source", NONE, "to a local SID, from no domain source") \
 	X(LEAK, "leak", NONE, "it would show the domain's path outside an edge port") \
+	X(SHARED_ADDRESS, "shared_address", NONE, "the host sent it from an address that several VPNs have") \
 	X(BAD_TLV, "bad_tlv", BAD_FIELD, "an SRH TLV that is malformed, or one too many") \
 	X(HMAC_MISSING, "hmac_missing", NONE, "no HMAC TLV, where one is required") \
 	X(HMAC_KEY, "hmac_key", BAD_FIELD, "an HMAC with an unknown key ID") \

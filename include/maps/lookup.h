@@ -5,7 +5,9 @@
 #include "maps/ref.h"
 
 enum {
-	TABLE_MAIN = 254
+	TABLE_MAIN = 254,
+	TABLE_UNCERTAIN =
+		255, /* of an address that several VPNs have; no port has the local table */
 };
 
 /* An address of either family, and where it means something: a table, or a link. */
@@ -20,7 +22,7 @@ struct root_key {
 	__u32 is_ip4;
 };
 
-/* A prefix in one of the sets of the `domain` map. */
+/* A prefix in one of the sets of the `domain` map; or of `vpn_addresses`, whose set 1 is IPv4. */
 struct fib_key {
 	__u32 prefix_len; /* counts the table's bits too */
 	__u32 table;

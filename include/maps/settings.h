@@ -14,8 +14,9 @@ enum node_mode {
 	NODE_VERIFY = 1 << 1,	     /* there is a key */
 	NODE_PIPE = 1 << 2,	     /* RFC 3443 §3.2 */
 	NODE_RULES = 1 << 3,
-	NODE_WEAK_ORDER = 1 << 4, /* the CPU may let one load overtake another */
-	NODE_DOMAIN = 1 << 5, /* there is a domain block or source */
+	NODE_WEAK_ORDER = 1 << 4,    /* the CPU may let one load overtake another */
+	NODE_DOMAIN = 1 << 5,	     /* there is a domain block or source */
+	NODE_VPN_ADDRESSES = 1 << 6, /* the host has an address in a VPN that is no VRF */
 	NODE_TRACE = 1 << 7,
 };
 

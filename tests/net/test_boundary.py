@@ -2,7 +2,8 @@
 """The way into the SR domain (RFC 8754 §5.1, RFC 8402 §8)."""
 import signal
 
-from scapy.layers.inet6 import IPv6ExtHdrFragment, IPv6ExtHdrHopByHop
+from scapy.layers.inet6 import (ICMPv6ND_NS, ICMPv6NDOptSrcLLAddr, IPv6ExtHdrFragment,
+                                IPv6ExtHdrHopByHop)
 
 from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (FROM, NEXT_SID, SID, TO, TO_NET, advanced, encapsulated, forwarded,
@@ -45,6 +46,34 @@ def test_an_edge_drops_what_addresses_the_domain(lab):
         assert_dropped(lab, "boundary", frames)
     hidden = [tagged(frames[0], tags) for tags in (CTAG * 5, PRIORITY * 2, PRIORITY + CTAG)]
     assert_dropped(lab, "boundary_tags", hidden)
+
+
+def test_an_edge_drops_the_domains_sources(lab):
+    frames = [IN0.arriving(udp(6, to, source)) for source in (NEXT_SID, "fd00::1")
+              for to in (TO[6], IN0.ip[6], "ff02::1")]
+    frames += [tagged(frame, tags) for frame in frames for tags in (PRIORITY, CTAG, STAG + CTAG)]
+    frames += [b"\2\0\0\0\0\x99" + frame[6:] for frame in frames]
+    frames += [IN0.arriving(outer(TO[6], NEXT_SID, 255) / ICMPv6ND_NS(tgt=TO[6]))]
+    for words in "", "transit", "table 100":
+        lab.configure(f"{EDGE} {words}", BLOCK, "domain add source fd00::/16")
+        assert_dropped(lab, "boundary_source", frames)
+    for lines in [BLOCK], [EDGE, BLOCK, "domain add source ::/0"]:
+        lab.configure(*lines)
+        packet = udp(6, src="fd00::1")
+        assert lab.exchange(packet) == [OUT0.leaving(forwarded(packet))]
+
+
+def test_a_link_numbered_from_the_domain_finds_its_neighbours(lab):
+    lab.configure(EDGE, "domain add source 2001:db8::/64", "domain add source fe00::/8")
+    before = lab.node.drops()
+    for source in IN0.peer[6], "fe80::2", "::":
+        lab.chatter.clear()
+        lab.exchange_frames(b"\x33\x33\xff\0\0\1" + IN0.arriving(
+            outer("ff02::1:ff00:1", source, 255) / ICMPv6ND_NS(tgt=IN0.ip[6])
+            / (ICMPv6NDOptSrcLLAddr(lladdr=IN0.peer_mac.hex(":")) if source != "::" else b""))[6:])
+        assert any(one.packet[6] == 58 and one.packet[40] == 136 for one in lab.chatter), source
+    assert lab.node.drops() == before
+    assert "numbered from the domain" in lab.node.cli("doctor", check=False).stdout
 
 
 def test_an_edge_drops_labels(lab):

@@ -9,7 +9,7 @@ from lib.bpf import load_xdp_pass
 from lib.lab import IN0, OUT0, OUT1
 from lib.namespace import veth
 from lib.node import BUILD, Node
-from lib.packets import SID, SOURCE, TO_NET, segments, steer
+from lib.packets import SID, SOURCE, TO, TO_NET, segments, steer, udp
 from lib.wait import wait_until
 
 
@@ -42,6 +42,19 @@ def mend(lab, check, text, severity="warning", **placeholders):
 def clinic(native_lab):
     native_lab.ip()  # so that the kernel is restored, whatever the commands do to it
     return native_lab
+
+
+@pytest.mark.parametrize("family, route, text, severity", [
+    (4, f"replace default {OUT1.via(4)}", f"leave the VPN by {OUT1}", "warning"),
+    (6, "del ::/0", "no route for answers", "note")])
+def test_answers_to_a_vpn_that_miss_every_port(own_lab, family, route, text, severity):
+    lab = own_lab
+    lab.ip(f"route add {TO_NET[family]} {IN0.via(family)} table 200")
+    lab.node.apply([f"interface add {IN0} role edge table 200", f"interface add {OUT0} role core"])
+    assert not any("answers" in row["finding"] for row in findings(lab.node))
+    lab.ip(f"route {route}")
+    mend(lab, "boundary", text, severity, GATEWAY=OUT0.peer[family], PORT=OUT0.name, SPARE="7")
+    assert [one.port for one in lab.exchange(udp(family, IN0.ip[family], TO[family]))] == [IN0]
 
 
 def test_a_sound_node(clinic):

@@ -79,6 +79,20 @@ def test_a_label_stack_in_an_error_is_blanked(border):
         assert_kept_in(border, time_exceeded(family, udp(family), label_stack(127)))
 
 
+def test_a_label_stack_is_blanked_wherever_it_begins(border):
+    """IOS XR announces 68 bytes and pads them to 128. RFC 5837's object may come first."""
+    labels = label_stack(2, summed=False)
+    interface_first = labels[:4] + struct.pack("!HBBI", 8, 2, 8, 7) + labels[4:]
+    for family, header in (4, ICMP(type=11)), (6, ICMPv6TimeExceeded()):
+        for words, quoted in (17, 128), (0, 128), (0, 68), (32, 128), (0, 200), (255, 128):
+            header.length = words
+            quote = bytes(udp(family, size=68)).ljust(quoted, b"\0")
+            errors, blanks = zip(*((ip(family) / header / (quote + extension),
+                                    ip(family) / header / (quote + bytes(len(extension))))
+                                   for extension in (labels, interface_first)))
+            assert border.exchange(*errors) == [OUT0.leaving(forwarded(one)) for one in blanks]
+
+
 def test_an_edge_with_a_table_is_guarded_from_the_main_table_too(lab):
     lab.configure(DOMAIN[0], f"interface add {OUT0} role edge table 100")
     assert_kept_in(lab, outer(TO[6]) / SPENT / UDP())

@@ -47,5 +47,9 @@ def test_bulk_tcp_and_ping(mode1, mode2, edge_offloads, core_offloads):
         for family in 4, 6:
             assert "ttl=62" in left.run("ping", "-c1", f"-W{PATIENCE}", TO[family]).stdout
             assert transfers(left, right, TO[family])
+        # The PE's own sockets are in the VPN too. Its kernel only needs a route out of some port.
+        net["pe1"].ip("route add default via fd00::2", "route add 0.0.0.0/0 via inet6 fd00::2")
+        for family in 4, 6:
+            assert transfers(net["pe1"], right, TO[family], source=FROM[family][:-1] + "254")
         packets, size = net["pe2"].traffic("sid", sid="fc00:0:2::d")
         assert size > 2 * len(DATA) and size / packets <= 1514

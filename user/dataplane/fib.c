@@ -7,6 +7,7 @@
 #include "dataplane/kernel_way.h"
 #include "dataplane/table.h"
 #include "dataplane/tries.h"
+#include "dataplane/vpn_address.h"
 #include "model/feed.h"
 
 /* What the maps have for a key. */
@@ -46,6 +47,7 @@ void fib_start(void (*changed)(const struct route_key *key))
 void fib_stop(void)
 {
 	trie_free();
+	vpn_addresses_free();
 	g_hash_table_unref(fib.entries);
 	g_hash_table_unref(fib.claims);
 	g_hash_table_unref(fib.tables);
@@ -234,6 +236,7 @@ static void local_changed(struct prefix prefix)
 
 	for (const struct kernel_route *local = local_routes(&prefix); local; local = local->next)
 		g_array_append_vals(homes, (uint32_t[]){ TABLE_MAIN, home_of(local) }, 2);
+	vpn_address_changed(&prefix, local_routes(&prefix));
 	refresh_in(homes, &prefix);
 	if (before)
 		refresh_in(before, &prefix);
@@ -286,6 +289,12 @@ struct fib_match fib_covering(const struct route_key *covered, bool steering)
 			return match;
 	}
 	return (struct fib_match){};
+}
+
+void fib_each(void (*visit)(const struct route_key *key, ref_t ref, void *context), void *context)
+{
+	hash_for_each(struct fib_entry, entry, fib.entries)
+		visit(&entry->key, entry->way->ref, context);
 }
 
 size_t fib_prefix_count(void)

@@ -56,6 +56,7 @@ void fib_tables_changed(void);
 struct fib_match fib_lookup(uint32_t table, const struct addr *destination, bool steering);
 /* The same, for the longest match that has all of a prefix. */
 struct fib_match fib_covering(const struct route_key *covered, bool steering);
+void fib_each(void (*visit)(const struct route_key *key, ref_t ref, void *context), void *context);
 size_t fib_prefix_count(void);
 size_t fib_table_count(void);
 bool fib_has_table(uint32_t table);

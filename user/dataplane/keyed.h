@@ -11,18 +11,19 @@
 #include "maps.h"
 
 /* X(id, map, key, what it holds, limit) */
-#define KEYED_MAPS(X)                                                                         \
-	X(ROOTS, "root_hash", struct root_key, "tables", MAX_TABLES)                          \
-	X(NEIGHBORS, "neighbors", struct scoped_addr, "neighbours", MAX_NEIGHBORS)            \
-	X(PORTS, "port_hash", uint32_t, "interfaces", MAX_INTERFACES)                         \
-	X(STACKED, "stacked_macs", struct stacked_mac, "stacked addresses", MAX_STACKED_MACS) \
-	X(DOMAIN, "domain", struct fib_key, "domain prefixes", MAX_DOMAIN_PREFIXES)           \
-	X(KEYS, "key_ids", uint32_t, "keys", MAX_KEYS)                                        \
-	X(CIRCUITS, "circuits", struct circuit_key, "VLANs", MAX_CIRCUITS)                    \
-	X(PEERS, "peers", struct scoped_addr, "peers", MAX_PEERS)                             \
-	X(MACS, "macs", struct mac_key, "MAC addresses", MAX_MACS)                            \
-	X(LABELS, "label_table", uint32_t, "labels", LABEL_SPACE)                             \
-	X(CONTEXT_LABELS, "context_labels", struct context_label, "mirrored labels",          \
+#define KEYED_MAPS(X)                                                                             \
+	X(ROOTS, "root_hash", struct root_key, "tables", MAX_TABLES)                              \
+	X(NEIGHBORS, "neighbors", struct scoped_addr, "neighbours", MAX_NEIGHBORS)                \
+	X(PORTS, "port_hash", uint32_t, "interfaces", MAX_INTERFACES)                             \
+	X(STACKED, "stacked_macs", struct stacked_mac, "stacked addresses", MAX_STACKED_MACS)     \
+	X(DOMAIN, "domain", struct fib_key, "domain prefixes", MAX_DOMAIN_PREFIXES)               \
+	X(VPN_ADDRESSES, "vpn_addresses", struct fib_key, "addresses in VPNs", MAX_VPN_ADDRESSES) \
+	X(KEYS, "key_ids", uint32_t, "keys", MAX_KEYS)                                            \
+	X(CIRCUITS, "circuits", struct circuit_key, "VLANs", MAX_CIRCUITS)                        \
+	X(PEERS, "peers", struct scoped_addr, "peers", MAX_PEERS)                                 \
+	X(MACS, "macs", struct mac_key, "MAC addresses", MAX_MACS)                                \
+	X(LABELS, "label_table", uint32_t, "labels", LABEL_SPACE)                                 \
+	X(CONTEXT_LABELS, "context_labels", struct context_label, "mirrored labels",              \
 	  MAX_CONTEXT_LABELS)
 
 enum keyed_map {

@@ -109,7 +109,7 @@ static const char *action_of(const struct fib_match *match)
 {
 	const struct way *way = match->way;
 
-	if (match->object)
+	if (match->object && match->object->kind != KIND_LOCATOR)
 		return ref_kind(way->ref) == REF_SID || match->object->kind == KIND_SID ? "sid" :
 											  "steer";
 	while (ref_kind(way->ref) == REF_CELL && way->branch_count == 1)

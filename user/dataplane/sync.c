@@ -19,6 +19,7 @@
 #include "dataplane/tracer.h"
 #include "dataplane/tries.h"
 #include "dataplane/variant.h"
+#include "dataplane/vpn_address.h"
 #include "model/mpls.h"
 
 #if defined(__x86_64__) || defined(__s390x__)
@@ -73,7 +74,8 @@ static uint32_t node_modes(void)
 	return CPU_MODES | (domain_has_sources() ? NODE_CHECK_SOURCES : 0) |
 	       (g_hash_table_size(model_objects(model, KIND_KEY)) ? NODE_VERIFY : 0) |
 	       (domain_is_declared() ? NODE_DOMAIN : 0) |
-	       (rules_chain() ? NODE_RULES : 0) | (tracers_count() ? NODE_TRACE : 0) |
+	       (vpn_addresses_count() ? NODE_VPN_ADDRESSES : 0) | (rules_chain() ? NODE_RULES : 0) |
+	       (tracers_count() ? NODE_TRACE : 0) |
 	       (model_mpls(model)->ttl == TTL_PIPE ? NODE_PIPE : 0);
 }
 

@@ -47,6 +47,25 @@ static void check_seg6(json_t *findings, const char *name)
 		"sysctl -w net/ipv6/conf/%s/seg6_enabled=0", name);
 }
 
+/* The neighbours on an edge link that is numbered from the domain pass for its nodes. */
+static void check_numbering(json_t *findings, const struct link *link)
+{
+	hash_for_each(struct domain, domain, model_objects(installed_model(), KIND_DOMAIN))
+		array_for_each(struct prefix, own, link->addresses) {
+			json_t *finding;
+
+			if (!domain->prefix.len || prefix_is_host(own) ||
+			    addr_is_link_local(&own->addr) || !prefix_covers(&domain->prefix, own))
+				continue;
+			finding = finding_add(findings, SEVERITY_WARNING, "boundary",
+					      "%s: its link is numbered from the domain's %s, so "
+					      "what its neighbours send is dropped",
+					      link->name, prefix_text(&domain->prefix).s);
+			mend_by_change(finding, (struct change){ .old = &domain->object });
+			finding_remark(finding, "and add prefixes that leave the link out");
+		}
+}
+
 /* Whether the kernel routes what arrives on a link into the main table, and srbpf never sees it. */
 static bool is_unguarded(const struct link *link)
 {
@@ -65,11 +84,13 @@ void check_boundary(json_t *findings)
 	bool has_boundary = g_hash_table_size(model_objects(installed_model(), KIND_DOMAIN));
 
 	check_block(findings);
+	check_answers(findings);
 	hash_for_each(struct port, port, ports_all()) {
 		if (port->interface->role != ROLE_EDGE || !port->ifindex)
 			continue;
 		has_boundary = true;
 		check_seg6(findings, port->interface->name);
+		check_numbering(findings, mirror_link(port->ifindex));
 	}
 	if (!has_boundary || host_sysctl("net/ipv6/conf/all/forwarding") <= 0)
 		return;

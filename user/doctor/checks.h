@@ -20,6 +20,8 @@ void check_rules(json_t *findings);
 void check_forwarding(json_t *findings);
 /* boundary.c */
 void check_boundary(json_t *findings);
+/* answers.c, which is part of that */
+void check_answers(json_t *findings);
 
 /* remedy.c */
 /* With the command that makes a change, as `srbpf apply --dry-run` would print it. */

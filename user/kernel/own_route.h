@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* Asks the kernel how it would route a packet of the host's own, rules and all. */
+#pragma once
+
+#include "base/addr.h"
+#include "kernel/netlink.h"
+
+enum {
+	OWN_ROUTE_LOCAL = -1, /* it would not be sent to one neighbour */
+};
+
+/* The link that the packet would leave by, OWN_ROUTE_LOCAL, or 0 if there is no route. */
+int own_route_link(struct mnl_socket *socket, const struct addr *from, const struct addr *to);
