@@ -51,7 +51,8 @@ static __always_inline ref_t screen_ip6(const union ip6_addr *addr, bool outside
 }
 
 /* A `domain source` of ::/0 admits everyone to the SIDs, and says nothing of who is inside. */
-static __always_inline enum reason screen_source(const union ip6_addr *addr, enum source_check check)
+static __always_inline enum reason screen_source(const union ip6_addr *addr,
+						 enum source_check check)
 {
 	const ref_t *listed = find_in(DOMAIN_SOURCES, addr);
 
@@ -65,7 +66,7 @@ static __always_inline enum reason screen_source(const union ip6_addr *addr, enu
 }
 
 /*
- * Keeps later loads behind earlier ones. BPF has neither a fence nor, before Linux 6.15, an acquiring
+ * Keeps later loads behind earlier ones. Linux 6.1's BPF has neither a fence nor an acquiring
  * load, but an exchange is fully ordered. `own` is any word that no other CPU writes.
  */
 static __always_inline void order_loads(__u64 *own)

@@ -115,7 +115,7 @@ static __always_inline enum reason blank_extension(ctx_t *ctx, struct packet *pk
 }
 SUBPROGRAM(blank_extension)
 
-/* Whether an extension begins at pkt->cursor, where none was announced. It takes more than a nibble. */
+/* Whether an extension begins at pkt->cursor. The version alone would match one word in 16. */
 static __always_inline bool looks_like_extension(ctx_t *ctx, struct packet *pkt)
 {
 	const struct icmp_extension *found = frame_at(ctx, pkt->cursor, sizeof(*found));
@@ -130,8 +130,8 @@ static __always_inline bool looks_like_extension(ctx_t *ctx, struct packet *pkt)
 SUBPROGRAM(looks_like_extension)
 
 /*
- * Moves pkt->cursor from the start of a quote to the extension. Old routers give the quote no length
- * (RFC 4884 §5.5), and IOS XR leaves its padding out of it, so any word may be the first.
+ * Moves pkt->cursor from the start of a quote to the extension. Old routers give the quote no
+ * length (RFC 4884 §5.5), and IOS XR leaves its padding out of it, so any word may be the first.
  */
 static __always_inline bool seek_extension(ctx_t *ctx, struct packet *pkt)
 {

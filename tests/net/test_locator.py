@@ -15,7 +15,7 @@ STRAY = outer(UNKNOWN) / udp(4)
 @pytest.mark.parametrize("words", ["", "transit"])
 def test_an_unallocated_sid_is_dropped(lab, words):
     lab.configure(LOCATOR, f"interface add {IN0} role core {words}", f"sid add {SID} End",
-                  "sid add fc00:0:7::/48 uN", f"rule add 1 to fc00:0:1:e999::/64 segments {NEXT_SID}")
+                  "sid add fc00:0:7::/48 uN", f"rule add 1 to {UNKNOWN}/64 segments {NEXT_SID}")
     before = lab.node.drops()
     assert icmp.messages(lab.exchange(STRAY, expect=1)) == [icmp.error(IN0, icmp.NO_ROUTE, STRAY)]
     for packet in srv6([SID, UNKNOWN], udp(4)), outer("fc00:0:7:1:e999::") / udp(4):
