@@ -28,8 +28,9 @@ def test_an_unallocated_sid_is_dropped(lab, words):
     found = lab.node.json(f"route get {UNKNOWN}")
     assert (found["action"], found["prefix"]) == ("unknown_sid", "fc00:0:1::/48")
 
-    lab.configure(f"interface add {IN0} role core {words}")
-    assert lab.exchange(STRAY) == [OUT0.leaving(forwarded(STRAY))]
+    for lines in [f"{LOCATOR} block 48"], []:
+        lab.configure(f"interface add {IN0} role core {words}", *lines)
+        assert lab.exchange(STRAY) == [OUT0.leaving(forwarded(STRAY))]
 
 
 def test_the_hosts_own_routes_and_addresses_stay(lab):

@@ -43,7 +43,7 @@ def test_too_big_reports_the_mtu_less_the_overhead(lab, family, count, mode, ove
 
 @pytest.mark.parametrize("role", ["core", "edge"])
 def test_too_big_goes_into_the_domain_only_for_a_packet_from_there(lab, role):
-    lab.configure(f"interface add in0 role {role}", f"domain add block {IN0.peer[6]}/128",
+    lab.configure(f"interface add in0 role {role}", "locator add senders 2001:db8::/64",
                   steer(TO_NET[6], PATH))
     packet = unfragmentable(6, 1500)
     if role == "core":

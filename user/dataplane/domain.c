@@ -5,6 +5,7 @@
 #include "dataplane/fib.h"
 #include "dataplane/keyed.h"
 #include "model/security.h"
+#include "model/sid.h"
 
 DEFINE_HASH_KEY(hold, struct domain_hold)
 
@@ -77,17 +78,24 @@ struct locator_state {
 	struct fib_claim claim;
 };
 
-/* The network routes all of a locator here, so a shorter route would only send a packet back. */
+/*
+ * The network routes all of a locator here, so a shorter route would only send a packet back. But
+ * one that is a whole Locator-Block has the other nodes' CSIDs in it too.
+ */
 static void install_locator(struct object *object)
 {
-	const struct prefix *prefix = &((const struct locator *)object)->prefix;
+	const struct locator *locator = (const struct locator *)object;
+	const struct prefix *prefix = &locator->prefix;
 	struct locator_state *state = object->installed ?: g_new0(struct locator_state, 1);
 
 	object->installed = state;
 	domain_hold(&state->hold, DOMAIN_ADDRESSES, prefix);
 	state->claim.rank = RANK_LOCATOR;
 	state->claim.object = object;
-	fib_claim(&state->claim, TABLE_MAIN, prefix, way_drop(REASON_UNKNOWN_SID));
+	if (prefix->len > locator_block_bits(locator))
+		fib_claim(&state->claim, TABLE_MAIN, prefix, way_drop(REASON_UNKNOWN_SID));
+	else
+		fib_withdraw(&state->claim);
 }
 
 static void uninstall_locator(struct object *object)
