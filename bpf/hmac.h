@@ -86,13 +86,16 @@ static __always_inline __u64 hmac_difference(ctx_t *ctx, const struct packet *pk
 	return difference;
 }
 
-/* A slot is only a place to look. What is in it must match in every byte. */
+/*
+ * A slot is only a place to look. What is in it must match in every byte. A row has a cache only if
+ * it has a ledger.
+ */
 static __always_inline struct hmac_cache_entry *cache_slot(const struct packet *pkt,
 							   const struct hmac_tlv *tlv)
 {
 	__u32 slot = mix(settings.hash_seed, WORD64(tlv->hmac)) >> (64 - HMAC_CACHE_BITS);
 
-	return array_at(&hmac_cache, pkt->row << HMAC_CACHE_BITS | slot);
+	return array_at(&hmac_cache, entry_at(rows, pkt->row)->first_hmac + slot);
 }
 
 static __always_inline __u32 last_entry_and_flags(const struct srh *srh)

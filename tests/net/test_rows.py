@@ -16,7 +16,7 @@ from lib.hook import Hook
 from lib.lab import IN0, OUT0, Lab
 from lib.node import Node
 from lib.packets import NEXT_SID, SID, advanced, srv6, udp
-from lib.signing import KEY
+from lib.signing import KEY, flipped, sign, unsigned
 from lib.wait import wait_until
 from lib.watch import Trace
 
@@ -76,6 +76,15 @@ def send_from(cpu, lab, count):
         lab.send_frames(FRAME)
 
 
+@contextlib.contextmanager
+def on_cpu(cpu):
+    os.sched_setaffinity(0, {cpu})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, CPUS)
+
+
 def send(lab, cpus, count):
     with concurrent.futures.ThreadPoolExecutor(len(cpus)) as threads:
         list(threads.map(lambda cpu: send_from(cpu, lab, count), cpus))
@@ -119,6 +128,12 @@ def test_cpus_without_a_ledger_count_exactly_until_they_earn_one():
         assert node.json("status")["loads"] == 2
         assert rows_with_ledgers(node) == {busy, POSSIBLE - 1}
         assert has_counted(total + 1110 + 10 * len(CPUS[:2]))
+
+        signed = sign(unsigned([SID, NEXT_SID]))
+        for cpu in CPUS[0], busy:  # with no cache of HMACs, and with one
+            with on_cpu(cpu):
+                assert (lab.exchange(signed, flipped(signed, 104), signed, expect=3)
+                        .count(OUT0.leaving(advanced(signed)))) == 2
 
 
 def hold_rows(node, rows, of):

@@ -59,7 +59,7 @@ static void size_arrays(struct programs *loaded)
 	size_array(loaded, skeleton->maps.label_table, LABEL_SPACE);
 	/* The first key makes its pool grow, so a node with none does without the cache. */
 	size_array(loaded, skeleton->maps.hmac_cache,
-		   pool_capacity(POOL_KEYS) > 1 ? rows << HMAC_CACHE_BITS : 1);
+		   pool_capacity(POOL_KEYS) > 1 ? loaded->ledgers << HMAC_CACHE_BITS : 1);
 	loaded->array_bytes += bpf_map__max_entries(skeleton->maps.punts) +
 			       bpf_map__max_entries(skeleton->maps.probes) +
 			       bpf_map__max_entries(skeleton->maps.trace_ring);

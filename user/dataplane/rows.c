@@ -89,6 +89,7 @@ unsigned int rows_plan_ledgers(const struct programs *previous)
 static void assign(struct programs *to, unsigned int row, unsigned int ledger)
 {
 	PUBLISH(to->row_entries[row].first_counter, ledger * to->settings->counters_per_row);
+	PUBLISH(to->row_entries[row].first_hmac, ledger << HMAC_CACHE_BITS);
 }
 
 /* Returns false if only the daemon's ledger is left. */
@@ -106,7 +107,8 @@ void rows_assign_ledgers(struct programs *loaded)
 
 	loaded->ledgers_used = !for_all;
 	for (unsigned int row = 0; row <= loaded->rows; row++)
-		loaded->row_entries[row].first_counter = NO_LEDGER;
+		loaded->row_entries[row] =
+			(struct row_entry){ .first_counter = NO_LEDGER, .first_hmac = NO_LEDGER };
 	for (unsigned int row = 0; row < row_count; row++) {
 		rows[row].shared_counts = 0;
 		if (for_all || deserves_ledger(row))
