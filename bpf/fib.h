@@ -6,6 +6,8 @@
 #include "ip.h"
 #include "lpm.h"
 
+KEYED(table_ways, BPF_MAP_TYPE_HASH, sizeof(struct table_key), 6 * MAX_TABLES);
+
 /* The adjacency of the neighbour at `addr` on the link of `onlink`, or else `onlink` again. */
 static __always_inline ref_t find_neighbor(ref_t onlink, const union ip6_addr *addr, bool ip4)
 {
@@ -75,12 +77,31 @@ static __always_inline void order_loads(__u64 *own)
 		__atomic_exchange_n(own, *own, __ATOMIC_SEQ_CST);
 }
 
+static __always_inline ref_t table_way(__u32 table, enum table_way which)
+{
+	const ref_t *found = bpf_map_lookup_elem(&table_ways, &(struct table_key){ table, which });
+
+	return found ? *found : 0;
+}
+
+/* The host's addresses do, and all Segment Routing that is not the kernel's own. */
+static __always_inline bool precedes_ip_rules(ref_t ref)
+{
+	if (ref_kind(ref) == REF_SID)
+		return !(entry_at(sids, ref_index(ref))->flags & SID_IN_KERNEL);
+	if (ref_kind(ref) == REF_ROUTE)
+		return !entry_at(routes, ref_index(ref))->in_kernel;
+	return ref >= make_ref(REF_SID, 0) || ref_kind(ref) == REF_LOCAL ||
+	       ref == make_ref(REF_KERNEL, REASON_MARTIAN);
+}
+
 /* Answers the question that a cache entry holds. */
 __weak __noinline int HOOKED(fib_search)(struct fib_cache_entry *entry)
 {
 	const union ip6_addr *addr;
 	enum question question;
 	ref_t ref;
+	bool ip4;
 
 	if (!entry)
 		return 0;
@@ -91,11 +112,15 @@ __weak __noinline int HOOKED(fib_search)(struct fib_cache_entry *entry)
 		entry->ref = make_ref(REF_DROP, screen_source(addr, entry->table));
 		return 0;
 	}
-	ref = question == ASK_IP4 ? screen_ip4(addr) : screen_ip6(addr, question == ASK_OUTSIDER);
-	ref = ref ?: trie_lookup(entry->table, addr, question == ASK_IP4);
-	if (ref_kind(ref) == REF_ONLINK)
-		ref = find_neighbor(ref, addr, question == ASK_IP4);
-	entry->ref = ref;
+	ip4 = question == ASK_IP4 || question == ASK_TABLE_IP4;
+	entry->ref = ip4 ? screen_ip4(addr) : screen_ip6(addr, question == ASK_OUTSIDER);
+	if (entry->ref)
+		return 0;
+	ref = trie_lookup(entry->table, addr, ip4);
+	if (unlikely(settings.modes & NODE_IP_RULES) && question < ASK_TABLE_IP6 &&
+	    !precedes_ip_rules(ref))
+		ref = table_way(entry->table, ip4 ? TABLE_RULES_IP4 : TABLE_RULES_IP6) ?: ref;
+	entry->ref = ref_kind(ref) == REF_ONLINK ? find_neighbor(ref, addr, ip4) : ref;
 	return 0;
 }
 

@@ -105,13 +105,15 @@ static __always_inline enum reason check_network(ctx_t *ctx, struct packet *pkt)
 	return is_mpls(pkt) ? check_stack(ctx, pkt) : REASON_NONE;
 }
 
-/* RFC 1812 §5.3.7: not "this network", loopback, multicast or class E. */
+/* RFC 1812 §5.3.7: not "this network", loopback, multicast or broadcast. Linux routes class E. */
 static __always_inline bool ip4_is_routable(const void *addr)
 {
 	__u32 first = *(const __u8 *)addr - 1;
 
 	barrier_var(first); /* or the compiler makes three tests of these two */
-	return first < 224 - 1 && first != 127 - 1;
+	if (likely(first < 224 - 1))
+		return first != 127 - 1;
+	return first - (240 - 1) < 16 && *(const __u32 *)addr != 0xffffffff;
 }
 
 static __always_inline bool ip6_is_link_scoped(const union ip6_addr *addr)

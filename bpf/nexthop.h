@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Follows cells, groups and connected routes until one way on is left. */
+/* Follows cells, groups, conditions and connected routes until one way on is left. */
 #pragma once
 
-#include "fib.h"
+#include "condition.h"
 
 /* Enough for a first segment's cell, its route's MTU, a next-hop object, a group and its member. */
 enum {
@@ -61,6 +61,9 @@ static __always_inline enum reason follow_choices(ctx_t *ctx, struct packet *pkt
 			break;
 		case REF_GROUP:
 			TRY(follow_group(ctx, pkt));
+			break;
+		case REF_CONDITION:
+			TRY(CALL(follow_conditions)(ctx, pkt));
 			break;
 		case REF_ONLINK:
 			return follow_onlink(ctx, pkt);

@@ -4,6 +4,7 @@
 
 #include "bridge.h"
 #include "end.h"
+#include "hand_over.h"
 #include "headend.h"
 #include "mpls.h"
 #include "nexthop.h"
@@ -63,10 +64,11 @@ static __always_inline enum reason leave_otherwise(ctx_t *ctx, struct packet *pk
 	case REF_WIRE:
 		return transmit_frame(ctx, pkt, verdict);
 	case REF_LOCAL:
+	case REF_KERNEL:
+		TRY(ready_for_kernel(ctx, pkt));
 		return deliver(ctx, pkt, verdict);
 	case REF_FLOOD:
 		return CALL(flood)(ctx, pkt);
-	case REF_KERNEL:
 	case REF_DROP:
 		return ref_index(pkt->next);
 	default:

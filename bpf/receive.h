@@ -4,6 +4,7 @@
 
 #include "circuit.h"
 #include "pipeline.h"
+#include "proxy.h"
 #include "rule.h"
 #include "stacked.h"
 
@@ -45,7 +46,9 @@ static __always_inline bool has_router_options(ctx_t *ctx, const struct packet *
 /* Whether plain IP, whose route is in pkt->next, is srbpf's to forward or drop. */
 static __always_inline bool takes_plain_ip(ctx_t *ctx, struct packet *pkt, __u16 flags)
 {
-	if (ref_kind(pkt->next) == REF_LOCAL || pkt->next == make_ref(REF_KERNEL, REASON_MARTIAN))
+	if (ref_kind(pkt->next) == REF_LOCAL)
+		return brings_spent_srh(ctx, pkt);
+	if (pkt->next == make_ref(REF_KERNEL, REASON_MARTIAN))
 		return false;
 	if (flags & PORT_ISOLATED || pkt->next == make_ref(REF_DROP, REASON_UNKNOWN_SID))
 		return true;
@@ -66,21 +69,51 @@ static __always_inline void admit(struct packet *pkt, const struct port_entry *p
 	enter_table(pkt, port->table);
 }
 
+/* A SID that the ip rules lead to is no more a flow rule's than any other. */
+static __always_inline enum reason look_at_flow(ctx_t *ctx, struct packet *pkt)
+{
+	ref_t found = pkt->next;
+
+	if (settings.modes & NODE_PROXY_ND && CALL(is_for_proxy)(ctx, pkt))
+		return NOT_OURS;
+	if (!(settings.modes & NODE_RULES))
+		return REASON_NONE;
+	if (ref_kind(found) == REF_CONDITION)
+		TRY(CALL(follow_conditions)(ctx, pkt));
+	if (ref_kind(pkt->next) == REF_SID)
+		pkt->next = found; /* so that its source is checked */
+	else
+		CALL(apply_rules)(ctx, pkt);
+	return REASON_NONE;
+}
+SUBPROGRAM(look_at_flow)
+
+static __always_inline enum reason classify_sid(ctx_t *ctx, struct packet *pkt)
+{
+	return unlikely(settings.modes & NODE_CHECK_SOURCES) ? check_source(ctx, pkt) : REASON_NONE;
+}
+
 /* For a packet whose first lookup is in pkt->next. */
 static __always_inline enum reason classify_ip(ctx_t *ctx, struct packet *pkt, __u16 flags)
 {
 	if (ref_kind(pkt->next) == REF_SID)
-		return unlikely(settings.modes & NODE_CHECK_SOURCES) ? check_source(ctx, pkt) :
-								       REASON_NONE;
+		return classify_sid(ctx, pkt);
 	if (unlikely(pkt->next == make_ref(REF_DROP, REASON_BOUNDARY)))
 		return REASON_BOUNDARY;
 	if (flags & PORT_EDGE && is_ip6(pkt))
 		TRY(guard_source(ctx, pkt, NETWORK));
-	if (unlikely(settings.modes & NODE_RULES))
-		CALL(apply_rules)(ctx, pkt);
-	if (is_segment_routing(pkt->next) || takes_plain_ip(ctx, pkt, flags))
+	if (unlikely(settings.modes & (NODE_RULES | NODE_PROXY_ND)))
+		TRY(CALL(look_at_flow)(ctx, pkt));
+	if (is_segment_routing(pkt->next))
 		return REASON_NONE;
-	return is_unlabelled_probe(ctx, pkt) ? REASON_NONE : NOT_OURS;
+	if (unlikely(ref_kind(pkt->next) == REF_CONDITION)) {
+		TRY(CALL(follow_conditions)(ctx, pkt));
+		if (is_segment_routing(pkt->next))
+			return ref_kind(pkt->next) == REF_SID ? classify_sid(ctx, pkt) :
+								REASON_NONE;
+	}
+	return takes_plain_ip(ctx, pkt, flags) || is_unlabelled_probe(ctx, pkt) ? REASON_NONE :
+										  NOT_OURS;
 }
 
 /*

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "chain.h"
-#include "fib.h"
+#include "condition.h"
 
 /*
  * What rules ask about a packet. It is in the scratch area, since each rule is a call of its own.
@@ -88,8 +88,7 @@ static __always_inline bool end_matches(const struct rule_end *end,
 {
 	const union ip6_addr *addr = &fields->addresses[which];
 
-	if (((addr->half[0] & end->mask.half[0]) ^ end->prefix.half[0]) |
-	    ((addr->half[1] & end->mask.half[1]) ^ end->prefix.half[1]))
+	if (!is_within(&end->addresses, addr->half[0], addr->half[1]))
 		return false;
 	return !end->last_port || (fields->has_ports && fields->ports[which] >= end->first_port &&
 				   fields->ports[which] <= end->last_port);

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "maps/bridge.h"
+#include "maps/conditions.h"
 #include "maps/counters.h"
 #include "maps/hmac.h"
 #include "maps/links.h"

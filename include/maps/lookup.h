@@ -40,7 +40,10 @@ enum question {
 	ASK_IP4,
 	ASK_OUTSIDER, /* like ASK_IP6, for a packet that may not address the domain */
 	ASK_SOURCE,   /* whether it may be a source; the table is a `source_check` */
-	QUESTIONS,
+	/* What the table itself has, whatever the ip rules say. */
+	ASK_TABLE_IP6,
+	ASK_TABLE_IP4,
+	QUESTIONS = 8,
 };
 
 enum source_check {

@@ -23,6 +23,7 @@ enum ref_kind {
 	/* These choose among other references. */
 	REF_CELL,
 	REF_GROUP,
+	REF_CONDITION,
 	REF_ONLINK, /* the adjacency of a link whose neighbour the destination is */
 	/* These are Segment Routing. */
 	REF_SID,

@@ -11,6 +11,7 @@ enum sid_flag {
 	SID_BY_VLAN = 1 << 3,	    /* End.DX2V */
 	SID_FLOODS = 1 << 4,	    /* End.DT2M */
 	SID_STAND_IN = 1 << 5,	    /* for a neighbour that is down, so it answers nothing */
+	SID_IN_KERNEL = 1 << 6, /* it is the kernel's own, and is found as the ip rules say */
 };
 
 struct sid_entry {

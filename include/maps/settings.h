@@ -18,6 +18,8 @@ enum node_mode {
 	NODE_DOMAIN = 1 << 5,	     /* there is a domain block or source */
 	NODE_VPN_ADDRESSES = 1 << 6, /* the host has an address in a VPN that is no VRF */
 	NODE_TRACE = 1 << 7,
+	NODE_IP_RULES = 1 << 8, /* a table has a chain of them */
+	NODE_PROXY_ND = 1 << 9,
 };
 
 struct settings {

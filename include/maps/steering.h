@@ -2,7 +2,7 @@
 /* What steers a packet: routes and rules. */
 #pragma once
 
-#include "maps/ref.h"
+#include "maps/conditions.h"
 
 struct route_entry {
 	ref_t next;		/* REF_NONE: look the packet up */
@@ -14,8 +14,7 @@ struct route_entry {
 
 /* A rule's condition on the source or the destination. */
 struct rule_end {
-	union ip6_addr prefix;
-	union ip6_addr mask;
+	struct masked_addr addresses;
 	__u16 first_port;
 	__u16 last_port; /* 0 for any, or none */
 	__u32 zero;

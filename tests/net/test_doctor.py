@@ -108,12 +108,13 @@ def test_neighbors_and_links(clinic):
 
 def test_rules(clinic):
     clinic.configure()
-    harmless = ["priority 10 iif out1 table 100", "priority 11 iif lo to 10.0.0.0/8 table 7"]
+    harmless = ["priority 10 iif out1 table 100", "priority 11 iif lo fwmark 1 table 7",
+                "priority 12 from 10.1.0.0/16 table 100", "priority 13 to 10.2.0.0/16 blackhole"]
     clinic.ip(*(f"rule add {rule}" for rule in harmless),
               undo=[f"rule del {rule}" for rule in harmless])
     assert findings(clinic.node, "rules") == []
-    for version, rule in [(4, "from 10.1.0.0/16 table 100"), (6, "fwmark 1 table 100"),
-                          (4, "to 10.2.0.0/16 blackhole"), (6, "table 100")]:
+    for version, rule in [(4, "ipproto tcp table 100"), (6, "fwmark 1 table 100"),
+                          (4, "tos 0x10 blackhole"), (6, "table 100 suppress_prefixlength 0")]:
         clinic.node.run("ip", f"-{version}", "rule", "add", "priority", 20, *rule.split())
         mend(clinic, "rules", f"IPv{version} rule 20 ")
 

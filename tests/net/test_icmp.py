@@ -110,7 +110,7 @@ def test_no_error_where_the_rfcs_forbid_one(native_lab):
         "bad checksum": udp(4, hops=1, chksum=1),
         "broadcast inside": outer(DECAP_SID) / udp(4, "255.255.255.255", hops=1),
         **{f"source {source}": udp(4, src=source, hops=1)
-           for source in ("0.0.0.0", "127.0.0.1", "224.0.0.1", "240.0.0.1", "192.0.2.255")},
+           for source in ("0.0.0.0", "127.0.0.1", "224.0.0.1", "255.255.255.255", "192.0.2.255")},
     }.items():
         assert native_lab.exchange(packet) == [], name
 

@@ -102,7 +102,9 @@ TEST(rules_choose_the_ingress_table)
 
 	ip("rule add pref 1 iif a from 10.0.0.0/8 lookup 1\nrule add pref 2 not iif a lookup 2\n"
 	   "rule add pref 3 iif a fwmark 1 lookup 3\nrule add pref 4 iif a tos 0x10 lookup 4");
-	assert_int_equal(lab.rule_calls, calls);
+	assert_int_equal(mirror_ingress_table(a, AF_INET), RT_TABLE_MAIN);
+	assert_true(lab.rule_calls > calls);
+	calls = lab.rule_calls;
 	ip("rule add pref 40000 iif a lookup 5");
 	assert_int_equal(mirror_ingress_table(a, AF_INET), RT_TABLE_MAIN);
 	ip("rule add pref 20 iif a lookup 6\nrule add pref 10 iif a lookup 1000");

@@ -50,7 +50,8 @@ bool addr_is_unicast(const struct addr *addr)
 	uint8_t first = addr->bytes[0];
 
 	if (addr->family == AF_INET)
-		return first != 0 && first != IN_LOOPBACKNET && first < 224;
+		return first != 0 && first != IN_LOOPBACKNET && first >> 4 != 0xe &&
+ addr_bits(addr, 0, 32) != UINT32_MAX;
 	return first != 0xff &&
 	       (memcmp(addr->bytes, zeros, sizeof(zeros)) != 0 || addr->bytes[15] > 1);
 }

@@ -42,6 +42,8 @@ static const struct option_row options[] = {
 	  .choice = behavior_choice },
 	{ "table", "N", &table_value, offsetof(struct sid, table), 0,
 	  .help = "the table in which to look up: a number, main or a VRF" },
+	{ "in", "N", &table_value, offsetof(struct sid, home), KEY | RARE,
+	  .help = "the table or VRF that the SID itself is in, if not main" },
 	{ "bridge", "NAME", &name_value, offsetof(struct sid, bridge), 0,
 	  .help = "the L2 table in which to look up" },
 	HMAC_REQUIRED_OPTION(struct sid, "drop packets that have no HMAC"),
@@ -56,7 +58,7 @@ static const struct option_row options[] = {
 };
 
 static const struct layout layouts[] = {
-	{ "", .columns = "sid behavior flavors target_block table bridge " TARGET_COLUMNS
+	{ "", .columns = "sid in behavior flavors target_block table bridge " TARGET_COLUMNS
 			 " packets bytes active reason" },
 	{ 0 },
 };

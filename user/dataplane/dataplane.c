@@ -14,11 +14,13 @@
 #include "dataplane/fib.h"
 #include "dataplane/follow.h"
 #include "dataplane/install.h"
+#include "dataplane/ip_rules.h"
 #include "dataplane/keyed.h"
 #include "dataplane/label_table.h"
 #include "dataplane/legacy.h"
 #include "dataplane/loader.h"
 #include "dataplane/macs.h"
+#include "dataplane/proxy.h"
 #include "dataplane/refusals.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
@@ -45,6 +47,7 @@ static void tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 {
 	adjacencies_tend();
 	attach_tend();
+	proxies_refresh();
 	sync_quietly();
 	follow_hooks();
 	macs_age();
@@ -70,6 +73,7 @@ bool dataplane_start(struct event_base *loop, const struct model *model, GError 
 	label_table_start();
 	install_model(model);
 	follow_start();
+	proxies_refresh();
 	carrier_start(loop);
 	ticker = event_new(loop, -1, EV_PERSIST, tick, NULL);
 	if (!sync_maps(error)) {
@@ -101,6 +105,8 @@ void dataplane_stop(void)
 	label_table_stop();
 	circuits_stop();
 	stacked_stop();
+	proxies_stop();
+	ip_rules_stop();
 	replicator_stop();
 	resolvers_settle();
 	fib_stop();
@@ -156,6 +162,7 @@ bool dataplane_commit(const GArray *changes, GError **error)
 	if (!ticker)
 		return true;
 	install_changes(changes);
+	proxies_refresh();
 	if (!sync_maps(error))
 		return false;
 	follow_hooks();

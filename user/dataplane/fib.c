@@ -24,7 +24,9 @@ static struct {
 	GHashTable *claims;	 /* key to the first of a list, in order of rank */
 	GHashTable *tables;	 /* table to the number of its entries */
 	GHashTable *local_homes; /* a prefix of the local table to the tables that it shows in */
-	size_t lengths[2][129];	 /* entries, by family and length, so lookups skip the rest */
+	GHashTable *anycasts;	 /* the keys of the host's anycast addresses */
+	bool sids_changed;
+	size_t lengths[2][129]; /* entries, by family and length, so lookups skip the rest */
 	void (*changed)(const struct route_key *key);
 } fib;
 
@@ -41,6 +43,7 @@ void fib_start(void (*changed)(const struct route_key *key))
 	fib.tables = g_hash_table_new(NULL, NULL);
 	fib.local_homes = g_hash_table_new_full(prefix_hash, prefix_equal, g_free,
 						(GDestroyNotify)g_array_unref);
+	fib.anycasts = g_hash_table_new_full(route_key_hash, route_key_equal, g_free, NULL);
 	fib.changed = changed;
 }
 
@@ -52,6 +55,7 @@ void fib_stop(void)
 	g_hash_table_unref(fib.claims);
 	g_hash_table_unref(fib.tables);
 	g_hash_table_unref(fib.local_homes);
+	g_hash_table_unref(fib.anycasts);
 	memset(&fib, 0, sizeof(fib));
 }
 
@@ -95,19 +99,39 @@ static const struct fib_claim *locator_under(const struct fib_claim *claim)
 	return claim;
 }
 
+static bool is_in_sid(const struct route_key *key)
+{
+	for (unsigned int len = 0; len < key->prefix.len; len++) {
+		struct prefix shorter = prefix_of(&key->prefix.addr, len);
+		const struct fib_claim *claim = fib_first_claim(key->table, &shorter);
+
+		if (claim && claim->rank == RANK_SID)
+			return true;
+	}
+	return false;
+}
+
+static bool is_anycast(const struct kernel_route *route)
+{
+	return route && route->type == RTN_ANYCAST;
+}
+
 static struct fib_match best_for(const struct route_key *key, bool steering)
 {
 	const struct fib_claim *claim = g_hash_table_lookup(fib.claims, key);
 	const struct kernel_route *route = mirror_live_route(key), *local = local_route(key, route);
 	struct fib_match match = { .prefix = key->prefix };
 
+	/* With a locator on `lo`, the Subnet-Router anycast address is its uN with no argument. */
+	if (is_anycast(local) && is_in_sid(key))
+		local = route = NULL;
 	if (claim && !steering && is_steering(claim))
 		claim = locator_under(claim);
 	if (claim && claim->rank < (local ? RANK_LOCAL : route ? RANK_KERNEL : RANK_COUNT)) {
 		match.way = way_hold(claim->way);
 		match.object = claim->object;
 	} else if (local || route) {
-		match.way = kernel_way(local ?: route);
+		match.way = kernel_way(key, local ?: route, steering);
 	}
 	return match;
 }
@@ -134,6 +158,8 @@ static void refresh(const struct route_key *key)
 	struct fib_entry *entry = g_hash_table_lookup(fib.entries, key);
 	struct way *old = entry ? entry->way : NULL, *new = best_for(key, true).way;
 
+	if (prefix_is_host(&key->prefix) && is_anycast(local_route(key, mirror_route(key))))
+		g_hash_table_add(fib.anycasts, g_memdup2(key, sizeof(*key)));
 	if (old != new)
 		trie_set(key, new ? new->ref : 0);
 	if (entry && new) {
@@ -169,6 +195,7 @@ void fib_withdraw(struct fib_claim *claim)
 	while (*link != claim)
 		link = &(*link)->next;
 	*link = claim->next;
+	fib.sids_changed |= claim->rank == RANK_SID && !prefix_is_host(&claim->key.prefix);
 	set_claims(&claim->key, first);
 	g_clear_pointer(&claim->way, way_release);
 }
@@ -203,6 +230,7 @@ void fib_claim(struct fib_claim *claim, uint32_t table, const struct prefix *pre
 	claim->way = way;
 	claim->next = *link;
 	*link = claim;
+	fib.sids_changed |= claim->rank == RANK_SID && !prefix_is_host(prefix);
 	set_claims(&key, first);
 }
 
@@ -253,6 +281,20 @@ void fib_route_changed(const struct route_key *key)
 	if (key->table == RT_TABLE_LOCAL)
 		local_changed(key->prefix);
 	else
+		refresh(key);
+}
+
+/* Those that still are anycast addresses come back into the set. */
+void fib_settle(void)
+{
+	g_autoptr(GHashTable) anycasts = NULL;
+
+	if (!fib.sids_changed)
+		return;
+	fib.sids_changed = false;
+	anycasts = fib.anycasts;
+	fib.anycasts = g_hash_table_new_full(route_key_hash, route_key_equal, g_free, NULL);
+	hash_for_each(struct route_key, key, anycasts)
 		refresh(key);
 }
 

@@ -49,6 +49,8 @@ const struct fib_claim *fib_first_claim(uint32_t table, const struct prefix *pre
 char *fib_rival(const struct fib_claim *claim);
 
 void fib_route_changed(const struct route_key *key);
+/* After a batch of claims. */
+void fib_settle(void);
 /* An interface has changed tables, and takes its addresses along. */
 void fib_tables_changed(void);
 

@@ -6,15 +6,19 @@
 #include "base/collections.h"
 #include "dataplane/adjacency.h"
 #include "dataplane/fib.h"
+#include "dataplane/ip_rules.h"
 #include "dataplane/kernel_way.h"
 #include "dataplane/label_table.h"
 #include "dataplane/port.h"
+#include "dataplane/resolver.h"
 #include "dataplane/sync.h"
 #include "dataplane/topology.h"
 
 /* By ifindex: what configured objects know a link by. A carrier's change leaves them alone. */
 static GHashTable *identities;
 static bool links_changed;
+/* The ids of next-hop objects whose routes must be read again. */
+static GHashTable *reshaped;
 
 static bool identity_changed(int ifindex)
 {
@@ -50,8 +54,22 @@ static void on_route(const struct route_key *key)
 		installer_announce(TOPIC_ADDRESSES);
 }
 
+static void on_nexthops(const struct kernel_nexthops *nexthops)
+{
+	if (!kernel_way_nexthops_changed(nexthops))
+		g_hash_table_add(reshaped, GUINT_TO_POINTER(nexthops->id));
+}
+
+static void read_if_reshaped(const struct route_key *key)
+{
+	for (const struct kernel_route *route = mirror_route(key); route; route = route->next)
+		if (g_hash_table_contains(reshaped, GUINT_TO_POINTER(route->nexthops->id)))
+			on_route(key);
+}
+
 static void on_rules(void)
 {
+	resolvers_rules_changed();
 	installer_announce(TOPIC_LINKS);
 	fib_tables_changed();
 	links_changed = true;
@@ -59,8 +77,13 @@ static void on_rules(void)
 
 static void on_settled(void)
 {
-	if (links_changed)
+	if (g_hash_table_size(reshaped))
+		mirror_each_route(read_if_reshaped);
+	g_hash_table_remove_all(reshaped);
+	if (links_changed) {
 		ports_refresh();
+		ip_rules_invalidate();
+	}
 	links_changed = false;
 	sync_quietly();
 }
@@ -71,11 +94,12 @@ void follow_start(void)
 		.link = on_link,
 		.neighbor = adjacencies_neighbor_changed,
 		.route = on_route,
-		.nexthops = kernel_way_nexthops_changed,
+		.nexthops = on_nexthops,
 		.rules = on_rules,
 		.settled = on_settled,
 	};
 
+	reshaped = g_hash_table_new(NULL, NULL);
 	identities = g_hash_table_new_full(NULL, NULL, NULL, g_free);
 	hash_for_each(struct link, link, mirror_links())
 		identity_changed(link->ifindex);
@@ -88,4 +112,5 @@ void follow_start(void)
 void follow_stop(void)
 {
 	g_clear_pointer(&identities, g_hash_table_unref);
+	g_clear_pointer(&reshaped, g_hash_table_unref);
 }

@@ -9,6 +9,7 @@ enum topic {
 	TOPIC_NONE,
 	TOPIC_LINKS,	 /* which link has a name, and which table a link or a VRF has */
 	TOPIC_ADDRESSES, /* of this host */
+	TOPIC_IP_RULES,	 /* which tables have a chain of them */
 	TOPIC_SRV6,
 	TOPIC_MPLS,
 	TOPIC_DOMAIN,

@@ -48,6 +48,21 @@ void keyed_set(enum keyed_map map, const void *key, uint32_t value)
 	keys_changed |= map == KEYED_KEYS;
 }
 
+static void set_unless_in(enum keyed_map map, GHashTable *keys, GHashTable *others, uint32_t value)
+{
+	if (!keys)
+		return;
+	hash_for_each(void, key, keys)
+		if (!others || !g_hash_table_contains(others, key))
+			keyed_set(map, key, value);
+}
+
+void keyed_set_members(enum keyed_map map, GHashTable *before, GHashTable *after)
+{
+	set_unless_in(map, after, before, true);
+	set_unless_in(map, before, after, 0);
+}
+
 struct fib_key fib_key_of(uint32_t table, const struct prefix *prefix)
 {
 	struct fib_key key = { .prefix_len = FIB_TABLE_BITS + prefix->len, .table = table };

@@ -18,6 +18,8 @@
 	X(STACKED, "stacked_macs", struct stacked_mac, "stacked addresses", MAX_STACKED_MACS)     \
 	X(DOMAIN, "domain", struct fib_key, "domain prefixes", MAX_DOMAIN_PREFIXES)               \
 	X(VPN_ADDRESSES, "vpn_addresses", struct fib_key, "addresses in VPNs", MAX_VPN_ADDRESSES) \
+	X(TABLE_WAYS, "table_ways", struct table_key, "tables with ip rules", MAX_TABLES)         \
+	X(PROXIED, "proxied", struct scoped_addr, "proxied addresses", MAX_NEIGHBORS)             \
 	X(KEYS, "key_ids", uint32_t, "keys", MAX_KEYS)                                            \
 	X(CIRCUITS, "circuits", struct circuit_key, "VLANs", MAX_CIRCUITS)                        \
 	X(PEERS, "peers", struct scoped_addr, "peers", MAX_PEERS)                                 \
@@ -35,6 +37,9 @@ enum keyed_map {
 
 /* A value of 0 deletes the key. */
 void keyed_set(enum keyed_map map, const void *key, uint32_t value);
+
+/* For a map that is a set: takes it from the keys of `before`, which may be NULL, to `after`'s. */
+void keyed_set_members(enum keyed_map map, GHashTable *before, GHashTable *after);
 
 /* Keeps what it could not write, for the next call. */
 bool keyed_flush(GError **error);

@@ -59,7 +59,11 @@ void match_claim(struct match *match, enum fib_rank rank, uint32_t table,
 		 const struct prefix *prefix)
 {
 	match->claim.rank = rank;
-	fib_claim(&match->claim, table, prefix, way_hold(match->way));
+	/* What srbpf cannot build of the kernel's own, the kernel goes on doing. */
+	if (match->obstacle && object_is_in_kernel(match->claim.object))
+		fib_withdraw(&match->claim);
+	else
+		fib_claim(&match->claim, table, prefix, way_hold(match->way));
 }
 
 void match_uninstall(struct object *object)

@@ -30,6 +30,7 @@
 	X(MEMBERS, "members", struct member_entry, false, 1024)            \
 	X(TRIE, "trie", union trie_entry, true, 32768)                     \
 	X(RULES, "rules", struct rule_entry, false, 4 * MAX_RULES)         \
+	X(CONDITIONS, "conditions", struct condition_entry, true, 4096)    \
 	X(KEYS, "keys", struct key_entry, false, 1)                        \
 	X(COUNTERS, "counter_owners", struct counter_owner, false, 4096)
 

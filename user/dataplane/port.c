@@ -9,6 +9,7 @@
 #include "dataplane/choice.h"
 #include "dataplane/counters.h"
 #include "dataplane/egress.h"
+#include "dataplane/ip_rules.h"
 #include "dataplane/keyed.h"
 #include "dataplane/stacked.h"
 #include "dataplane/table.h"
@@ -96,15 +97,31 @@ static void join_link(struct port *port, const struct link *link)
 	moved = true;
 }
 
-/* While its VRF is missing it has table 0, where nothing is: its packets must not reach main. */
+/*
+ * While its VRF is missing it has table 0, where nothing is: its packets must not reach main. An
+ * `iif` rule for one family puts both of an edge port's in its VPN; on a core port it is just a
+ * rule.
+ */
+static uint32_t choose_table(const struct interface *interface, const struct link *link,
+			     bool *isolated)
+{
+	uint32_t ip4 = mirror_ingress_table(link, AF_INET),
+		 ip6 = mirror_ingress_table(link, AF_INET6);
+	bool given = table_is_given(&interface->table);
+	uint32_t table = given ? table_named(&interface->table) : table_of_kernel(link);
+
+	*isolated = (given || interface->role == ROLE_EDGE) && (ip4 != table || ip6 != table);
+	return *isolated || ip4 == ip6 ? table : TABLE_MAIN;
+}
+
 static void write_entry(const struct port *port, const struct link *link)
 {
 	const struct interface *interface = port->interface;
 	const struct link *master = mirror_link(link->master);
 	struct port_entry *entry = entry_of(port);
 	union mac_word word = { .flags = entry->link.flags & (PORT_TC | PORT_STACKED) };
-	uint32_t table = table_is_given(&interface->table) ? table_named(&interface->table) :
-							     table_of_kernel(link);
+	bool isolated;
+	uint32_t table = choose_table(interface, link, &isolated);
 
 	memcpy(word.mac, link->mac, sizeof(word.mac));
 	if (interface->transit)
@@ -113,8 +130,7 @@ static void write_entry(const struct port *port, const struct link *link)
 		word.flags |= PORT_EDGE;
 	if (interface->hmac_required)
 		word.flags |= PORT_HMAC_REQUIRED;
-	if (mirror_ingress_table(link, AF_INET) != table ||
-	    mirror_ingress_table(link, AF_INET6) != table)
+	if (isolated)
 		word.flags |= PORT_ISOLATED;
 	moved |= entry->table != table;
 	PUBLISH(entry->link.word, word.word);
@@ -191,6 +207,7 @@ void ports_relate(void)
 	if (!relatives_stale)
 		return;
 	relatives_stale = false;
+	ip_rules_invalidate();
 	moved |= stacked_settle();
 	relate_vlan_devices();
 }

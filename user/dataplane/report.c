@@ -7,6 +7,7 @@
 #include "dataplane/counters.h"
 #include "dataplane/egress.h"
 #include "dataplane/exchange.h"
+#include "dataplane/ip_flow.h"
 #include "dataplane/match.h"
 #include "dataplane/port.h"
 #include "dataplane/sync.h"
@@ -144,7 +145,8 @@ bool report_lookup(const struct table_name *table, const struct addr *destinatio
 		report->action = "kernel";
 		return true;
 	}
-	match = fib_lookup(id, destination, true);
+	match = ip_flow_lookup(
+		&(struct ip_flow){ .table = id, .destination = *destination, .steering = true });
 	if (!match.way)
 		return true;
 	report->action = action_of(&match);

@@ -3,11 +3,23 @@
 
 #include "dataplane/adjacency.h"
 #include "dataplane/fib.h"
+#include "dataplane/ip_flow.h"
 #include "dataplane/selector.h"
+
+enum aim {
+	AIM_UNSTEERED,
+	AIM_ANY,
+	AIM_LSP, /* only steering under labels will do */
+	AIM_AS_KERNEL,
+};
 
 struct query {
 	struct route_key key;
-	uint32_t lsp; /* only steering under labels will do */
+	enum aim aim;
+	/* With AIM_AS_KERNEL, whose key has table 0 since any table may come into it. */
+	uint32_t context;
+	struct addr source;
+	uint8_t zero[3];
 };
 
 struct resolver {
@@ -27,7 +39,8 @@ static int query_compare(const void *first, const void *second)
 
 	if (a->key.table != b->key.table)
 		return a->key.table < b->key.table ? -1 : 1;
-	return prefix_compare(&a->key.prefix, &b->key.prefix) ?: (int)a->lsp - (int)b->lsp;
+	return prefix_compare(&a->key.prefix, &b->key.prefix) ?:
+ memcmp(&a->aim, &b->aim, sizeof(*a) - offsetof(struct query, aim));
 }
 
 static bool is_lsp(const struct object *object)
@@ -37,18 +50,28 @@ static bool is_lsp(const struct object *object)
 		(object->kind == KIND_ROUTE && ((const struct route *)object)->target.labels->len));
 }
 
+static struct fib_match look_up(const struct query *query)
+{
+	if (query->aim != AIM_AS_KERNEL)
+		return fib_covering(&query->key, query->aim != AIM_UNSTEERED);
+	return ip_flow_lookup(&(struct ip_flow){ .table = query->context,
+						 .source = query->source,
+						 .destination = query->key.prefix.addr,
+						 .is_outer = true });
+}
+
 static struct way *answer(const struct query *query)
 {
-	struct fib_match match = fib_covering(&query->key, query->lsp);
+	struct fib_match match = look_up(query);
 	const struct neighbor_key *link = match.way ? adjacency_key(match.way) : NULL;
 	struct way *way = NULL;
 
-	if (query->lsp && is_lsp(match.object))
+	if (query->aim == AIM_LSP && is_lsp(match.object))
 		return match.way;
-	if (!query->lsp && link && !link->addr.family && prefix_is_host(&query->key.prefix))
+	if (query->aim != AIM_LSP && link && !link->addr.family && prefix_is_host(&query->key.prefix))
 		way = adjacency_get(
 			&(struct neighbor_key){ link->ifindex, query->key.prefix.addr, {} });
-	else if (!query->lsp)
+	else if (query->aim != AIM_LSP)
 		return match.way;
 	way_release(match.way);
 	return way;
@@ -88,14 +111,13 @@ static void destroy(struct way *way)
 	selector_destroy(way);
 }
 
-static struct way *get(uint32_t table, struct prefix prefix, bool lsp)
+static struct way *get(struct query query)
 {
 	static const struct way_type type = {
 		.branch_changed = selector_branch_changed,
 		.obstacle = obstacle,
 		.destroy = destroy,
 	};
-	struct query query = { { .table = table, .prefix = prefix }, lsp };
 	struct resolver *resolver = (struct resolver *)way_find(&type, &query, sizeof(query));
 
 	if (!resolver) {
@@ -111,19 +133,37 @@ static struct way *get(uint32_t table, struct prefix prefix, bool lsp)
 	return &resolver->selector.way;
 }
 
+static struct route_key host_in(uint32_t table, const struct addr *addr)
+{
+	return (struct route_key){ .table = table, .prefix = prefix_of(addr, addr_size(addr) * 8) };
+}
+
 struct way *resolver_get(const struct addr *addr)
 {
-	return get(TABLE_MAIN, prefix_of(addr, addr_size(addr) * 8), false);
+	return get((struct query){ .key = host_in(TABLE_MAIN, addr) });
+}
+
+struct way *resolver_get_as_kernel(uint32_t table, const struct addr *source,
+				   const struct addr *addr)
+{
+	return get((struct query){ host_in(0, addr), AIM_AS_KERNEL, table, *source, {} });
 }
 
 struct way *resolver_get_covering(const struct route_key *key)
 {
-	return get(key->table, key->prefix, false);
+	return get((struct query){ .key = *key });
+}
+
+struct way *resolver_get_shorter(const struct route_key *key, bool steering)
+{
+	return get((struct query){ .key.table = key->table,
+				   .key.prefix = prefix_of(&key->prefix.addr, key->prefix.len - 1),
+				   .aim = steering ? AIM_ANY : AIM_UNSTEERED });
 }
 
 struct way *resolver_get_lsp(const struct addr *endpoint)
 {
-	return get(TABLE_MAIN, prefix_of(endpoint, addr_size(endpoint) * 8), true);
+	return get((struct query){ .key = host_in(TABLE_MAIN, endpoint), .aim = AIM_LSP });
 }
 
 static bool is_within(const struct query *query, const struct route_key *key)
@@ -132,7 +172,7 @@ static bool is_within(const struct query *query, const struct route_key *key)
 	       prefix_contains(&key->prefix, &query->key.prefix.addr);
 }
 
-void resolvers_route_changed(const struct route_key *key)
+static void mark_within(const struct route_key *key)
 {
 	GTreeNode *node =
 		resolvers ? g_tree_lower_bound(resolvers, &(struct query){ .key = *key }) : NULL;
@@ -144,6 +184,17 @@ void resolvers_route_changed(const struct route_key *key)
 			g_queue_push_tail_link(&stale, &resolver->in_stale);
 		resolver->stale = true;
 	}
+}
+
+void resolvers_route_changed(const struct route_key *key)
+{
+	mark_within(key);
+	mark_within(&(struct route_key){ .prefix = key->prefix });
+}
+
+void resolvers_rules_changed(void)
+{
+	mark_within(&(struct route_key){ .prefix.addr.family = AF_INET6 });
 }
 
 void resolvers_settle(void)

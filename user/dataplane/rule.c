@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/rule.h"
 
+#include "dataplane/condition.h"
 #include "dataplane/egress.h"
 #include "dataplane/match.h"
 #include "dataplane/steering.h"
@@ -17,14 +18,7 @@ static bool changed;
 
 struct rule_end rule_end_of(const struct prefix *prefix, struct port_range ports)
 {
-	struct rule_end end = { .first_port = ports.from, .last_port = ports.to };
-	struct addr mask = {};
-
-	addr_set_bits(&mask, 0, MIN(prefix->len, 64), UINT64_MAX);
-	addr_set_bits(&mask, 64, MAX(prefix->len, 64) - 64, UINT64_MAX);
-	memcpy(&end.prefix, prefix->addr.bytes, sizeof(end.prefix));
-	memcpy(&end.mask, mask.bytes, sizeof(end.mask));
-	return end;
+	return (struct rule_end){ masked_addr_of(prefix), ports.from, ports.to, 0 };
 }
 
 static uint32_t port_named(struct match *match, const char *name)

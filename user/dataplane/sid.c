@@ -2,10 +2,13 @@
 #include "dataplane/sid.h"
 
 #include "dataplane/bridge.h"
+#include "dataplane/condition.h"
 #include "dataplane/domain.h"
+#include "dataplane/ip_rules.h"
 #include "dataplane/nexthops.h"
 #include "dataplane/table.h"
 #include "dataplane/target.h"
+#include "model/feed.h"
 #include "model/sid.h"
 
 struct sid_state {
@@ -22,15 +25,26 @@ static struct way *bridge_way(const struct sid *sid, struct sid_entry *entry)
 	return way_plain(make_ref(REF_BRIDGE, bridge_named(sid->bridge)->index), NULL);
 }
 
+/* As in Linux, End.T looks in its table and nowhere else. What is decapsulated meets the rules. */
+static struct way *past_ip_rules(const struct sid *sid, uint32_t table)
+{
+	if (behaviors[sid->behavior].payloads)
+		return NULL;
+	installer_follow(TOPIC_IP_RULES);
+	return ip_rules_cover(table, AF_INET6) ? condition_routed(table, NULL) : NULL;
+}
+
 /* Fills in what the SID is bound to, and returns the way there, if it is one. */
 static struct way *bind_sid(struct match *match, const struct sid *sid, struct sid_entry *entry)
 {
 	struct target_use use = { .reduced = sid->behavior == BEHAVIOR_END_B6_ENCAPS_RED };
 
+	if (object_is_in_kernel(&sid->object))
+		use.kernel_table = table_named(&sid->home);
 	switch (behaviors[sid->behavior].binding) {
 	case BINDS_TABLE:
 		entry->table = match_table(match, &sid->table);
-		return NULL;
+		return past_ip_rules(sid, entry->table);
 	case BINDS_NEXTHOPS:
 		/* An error about a decapsulated packet must find its source in the link's table. */
 		if (entry->flags & SID_LAST)
@@ -118,6 +132,8 @@ static struct way *sid_way(struct match *match, const struct sid *sid)
 		return match_counted(match, NULL);
 	if (serves_customers(sid, &entry))
 		entry.flags |= SID_CUSTOMER;
+	if (object_is_in_kernel(&sid->object))
+		entry.flags |= SID_IN_KERNEL;
 	sid_entry_set_bits(&entry, &sid->prefix, sid->flavors,
 			   sid_block_bits(installed_model(), &sid->prefix.addr));
 	if (sid->target_block.addr.family)
@@ -131,12 +147,16 @@ static void install(struct object *object)
 	const struct sid *sid = (const struct sid *)object;
 	struct sid_state *state = match_begin(object, sizeof(*state));
 	struct match *match = &state->match;
+	uint32_t home = match_table(match, &sid->home);
 
 	match_set_way(match, sid_way(match, sid));
-	/* The boundary finds the others in the FIB. */
-	if (match->obstacle || !prefix_is_host(&sid->prefix))
+	/* The boundary finds the others in the main table. */
+	if (match->obstacle || !prefix_is_host(&sid->prefix) || home != TABLE_MAIN)
 		domain_hold(&state->hold, DOMAIN_ADDRESSES, &sid->prefix);
-	match_claim(match, RANK_SID, TABLE_MAIN, &sid->prefix);
+	if (home)
+		match_claim(match, RANK_SID, home, &sid->prefix);
+	else
+		fib_withdraw(&match->claim);
 }
 
 static void uninstall(struct object *object)

@@ -9,6 +9,7 @@
 #include "dataplane/target.h"
 #include "dataplane/variant.h"
 #include "model/compress.h"
+#include "model/feed.h"
 #include "model/target.h"
 
 static struct policy_state *policy_named(const char *name)
@@ -109,9 +110,12 @@ static struct way *plain_way(struct match *match, const struct target *target,
 			     const struct route_key *key)
 {
 	struct hop_plan plan = { .skip = stand_in, .context = key ? &key->prefix : NULL };
+	struct target_use use = {
+		.kernel_table = key && object_is_in_kernel(match->claim.object) ? key->table : 0,
+	};
 
 	if (target_is_given(target) || !key || key->prefix.addr.family != AF_INET6)
-		return target_way(target, &match->obstacle);
+		return target_way_for(target, &use, &match->obstacle);
 	return nexthops_way_for(target->nexthops, &plan, &match->obstacle);
 }
 

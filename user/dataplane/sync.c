@@ -9,10 +9,12 @@
 #include "dataplane/domain.h"
 #include "dataplane/fib.h"
 #include "dataplane/install.h"
+#include "dataplane/ip_rules.h"
 #include "dataplane/keyed.h"
 #include "dataplane/legacy.h"
 #include "dataplane/macs.h"
 #include "dataplane/port.h"
+#include "dataplane/proxy.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "dataplane/rule.h"
@@ -40,6 +42,11 @@ static void compile(void)
 		installer_announce(TOPIC_LINKS);
 	}
 	install_settle();
+	fib_settle();
+	if (ip_rules_settle()) {
+		installer_announce(TOPIC_IP_RULES);
+		install_settle();
+	}
 	choosers_settle();
 	rules_chain();
 	resolvers_settle();
@@ -75,6 +82,7 @@ static uint32_t node_modes(void)
 	       (g_hash_table_size(model_objects(model, KIND_KEY)) ? NODE_VERIFY : 0) |
 	       (domain_is_declared() ? NODE_DOMAIN : 0) |
 	       (vpn_addresses_count() ? NODE_VPN_ADDRESSES : 0) | (rules_chain() ? NODE_RULES : 0) |
+	       (ip_rules_are_in_use() ? NODE_IP_RULES : 0) | (proxies_exist() ? NODE_PROXY_ND : 0) |
 	       (tracers_count() ? NODE_TRACE : 0) |
 	       (model_mpls(model)->ttl == TTL_PIPE ? NODE_PIPE : 0);
 }

@@ -35,6 +35,16 @@ static GArray *wire_segments(const struct target *target, const struct prefix *l
 	return NULL;
 }
 
+static struct way *first_segment_way(const struct target *target, const struct target_use *use,
+				     const struct addr *first)
+{
+	const struct addr *source =
+		target->source.family ? &target->source : &model_srv6(installed_model())->source;
+
+	return use->kernel_table ? resolver_get_as_kernel(use->kernel_table, source, first) :
+				   resolver_get(first);
+}
+
 static struct way *segments_way(const struct target *target, const struct target_use *use,
 				char **obstacle)
 {
@@ -56,7 +66,7 @@ static struct way *segments_way(const struct target *target, const struct target
 	return encap_way(&plan,
 			 target->nexthops->len ?
 				 nexthops_way(target->nexthops, obstacle) :
-				 resolver_get(&g_array_index(segments, struct addr, 0)),
+				 first_segment_way(target, use, &g_array_index(segments, struct addr, 0)),
 			 obstacle);
 }
 

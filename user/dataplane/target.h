@@ -12,6 +12,7 @@ struct target_use {
 	bool takes_service;	   /* `last` only keeps the place of each route's service SID */
 	bool replaces_label;	   /* it is bound to the top label, which goes */
 	uint8_t nulls;		   /* STACK_NULL_IP4 and STACK_NULL_IP6 */
+	uint32_t kernel_table; /* of the kernel's own route that it stands for, or 0 */
 	uint32_t counter;	   /* for that label, or else for the list */
 };
 

@@ -4,6 +4,7 @@
 #include "base/host.h"
 #include "dataplane/adjacency.h"
 #include "dataplane/egress.h"
+#include "dataplane/ip_rules.h"
 #include "dataplane/port.h"
 #include "doctor/checks.h"
 
@@ -31,27 +32,35 @@ void check_neighbors(json_t *findings)
 			check_neighbor(findings, item->data, egress->port != NO_PORT);
 }
 
+static void report_rule(json_t *findings, const struct ip_rule *rule)
+{
+	int version = rule->family == AF_INET ? 4 : 6;
+	json_t *finding =
+		finding_add(findings, SEVERITY_WARNING, "rules",
+			    "IPv%d rule %u asks what only the kernel can test: packets that may "
+			    "meet it are left to the kernel, unless srbpf has changed them",
+			    version, rule->priority);
+
+	finding_mend(finding,
+		     rule->table ? "ip -%d rule del priority %u table %u" :
+				   "ip -%d rule del priority %u",
+		     version, rule->priority, rule->table);
+	finding_remark(finding,
+		       "or narrow it by 'from', 'to' or 'iif'; 'srbpf rule add' steers by flow");
+}
+
 void check_rules(json_t *findings)
 {
-	g_autoptr(GArray) rules = g_array_new(false, false, sizeof(struct ignored_rule));
-	int failure = mirror_ignored_rules(rules);
-
-	if (failure)
-		finding_add(findings, SEVERITY_WARNING, "rules", "cannot read them: %s",
-			    g_strerror(failure));
-	array_for_each(struct ignored_rule, rule, rules) {
-		int version = rule->family == AF_INET ? 4 : 6;
-		json_t *finding = finding_add(findings, SEVERITY_WARNING, "rules",
-					      "IPv%d rule %u does not apply to what srbpf forwards",
-					      version, rule->priority);
-
-		finding_mend(finding,
-			     rule->table ? "ip -%d rule del priority %u table %u" :
-					   "ip -%d rule del priority %u",
-			     version, rule->priority, rule->table);
-		finding_remark(finding, "unless it is meant for the kernel's traffic alone; "
-					"'srbpf rule add' steers by flow");
-	}
+	array_for_each(struct ip_rule, rule, mirror_rules())
+		if (ip_rule_needs_kernel(rule))
+			report_rule(findings, rule);
+	for (int version = 4; version <= 6; version += 2)
+		if (ip_rules_overflow(version == 4 ? AF_INET : AF_INET6))
+			finding_add(
+				findings, SEVERITY_WARNING, "rules",
+				"more than %d IPv%d rules apply to one table: its packets are left to the "
+				"kernel, and those that srbpf has changed meet no rule",
+				MAX_FOLLOWED_RULES, version);
 }
 
 static bool has_ip4_address(const struct link *link)

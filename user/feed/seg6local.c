@@ -144,14 +144,14 @@ bool say_sid(GString *line, const struct route_key *key, const GArray *hops,
 	const struct kernel_hop *hop = &g_array_index(hops, struct kernel_hop, 0);
 	enum behavior behavior;
 
-	if (key->table != RT_TABLE_MAIN)
-		return refuse(error, "srbpf has SIDs only in the main table");
 	if (!behavior_of(&hop->tunnel, &behavior, error) || !check_alike(hops, behavior, error))
 		return false;
 	g_string_append_printf(line, "sid add %s %s",
 			       prefix_is_host(&key->prefix) ? addr_text(&key->prefix.addr).s :
 							      prefix_text(&key->prefix).s,
 			       behaviors[behavior].name);
+	if (key->table != RT_TABLE_MAIN)
+		g_string_append_printf(line, " in %u", key->table);
 	if (!say_flavors(line, &key->prefix, &hop->tunnel, model, error))
 		return false;
 

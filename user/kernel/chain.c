@@ -9,7 +9,14 @@
 
 static GHashTable *heads; /* the set of the keys inside each chain's first entry */
 
+/* Few routes have a source prefix, so a route has room only for its number, from 1. */
+static struct {
+	GArray *prefixes;
+	GHashTable *numbers;
+} sources;
+
 DEFINE_HASH_KEY(route_key, struct route_key)
+DEFINE_HASH_KEY(prefix, struct prefix)
 
 static struct entry *entry_of(const void *key)
 {
@@ -160,6 +167,8 @@ void chains_sweep(void)
 void chains_start(void)
 {
 	heads = g_hash_table_new(route_key_hash, route_key_equal);
+	sources.prefixes = g_array_new(false, false, sizeof(struct prefix));
+	sources.numbers = g_hash_table_new_full(prefix_hash, prefix_equal, g_free, NULL);
 }
 
 void chains_stop(void)
@@ -170,6 +179,8 @@ void chains_stop(void)
 			g_free(entry);
 		}
 	g_clear_pointer(&heads, g_hash_table_unref);
+	g_clear_pointer(&sources.prefixes, g_array_unref);
+	g_clear_pointer(&sources.numbers, g_hash_table_unref);
 }
 
 const struct kernel_route *mirror_route(const struct route_key *key)
@@ -177,14 +188,48 @@ const struct kernel_route *mirror_route(const struct route_key *key)
 	return (const struct kernel_route *)chain_head(key);
 }
 
-const struct kernel_route *mirror_live_route(const struct route_key *key)
+static bool is_dead(const struct kernel_route *route)
 {
-	const struct kernel_route *route = mirror_route(key);
+	return route->type == RTN_UNICAST && !route->nexthops->hops->len &&
+	       !route->nexthops->blackhole && !route->nexthops->foreign;
+}
 
-	while (route && route->next && route->type == RTN_UNICAST && !route->nexthops->hops->len &&
-	       !route->nexthops->blackhole && !route->nexthops->foreign)
+static const struct kernel_route *first_live(const struct kernel_route *route)
+{
+	while (route && route->next && is_dead(route))
 		route = route->next;
 	return route;
+}
+
+const struct kernel_route *mirror_live_route(const struct route_key *key)
+{
+	return first_live(mirror_route(key));
+}
+
+const struct kernel_route *mirror_next_selection(const struct kernel_route *route)
+{
+	const struct entry *first = (const struct entry *)route, *entry = first;
+
+	while (entry && entry->selector == first->selector)
+		entry = next_of(entry);
+	return first_live((const struct kernel_route *)entry);
+}
+
+struct prefix mirror_source(const struct kernel_route *route)
+{
+	return g_array_index(sources.prefixes, struct prefix, route->source - 1);
+}
+
+uint32_t chains_number_source(const struct prefix *source)
+{
+	uint32_t number = GPOINTER_TO_UINT(g_hash_table_lookup(sources.numbers, source));
+
+	if (number)
+		return number;
+	g_array_append_val(sources.prefixes, *source);
+	g_hash_table_insert(sources.numbers, g_memdup2(source, sizeof(*source)),
+			    GUINT_TO_POINTER(sources.prefixes->len));
+	return sources.prefixes->len;
 }
 
 void mirror_each_route(void (*visit)(const struct route_key *key))

@@ -28,6 +28,9 @@ void chains_start(void);
 void chains_stop(void);
 void chains_sweep(void);
 
+/* For kernel_route's `source`. */
+uint32_t chains_number_source(const struct prefix *source);
+
 struct entry *chain_head(const struct route_key *key);
 /* The first, from `entry` on, that passes `test`. */
 struct entry *chain_find(struct entry *entry, entry_test *test, const struct entry *subject);

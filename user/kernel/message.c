@@ -115,19 +115,24 @@ static void parse_hops(struct route_message *route, struct attrs *attrs, const s
 		g_array_sort(route->hops, compare_hops);
 }
 
+static struct prefix parse_prefix(struct attrs *attrs, int type, int family, unsigned int len)
+{
+	struct addr addr = attrs_addr(attrs, type, family);
+	size_t bits = addr.family ? 8 * addr_size(&addr) : 0;
+
+	if (len > bits) {
+		attrs->malformed = true;
+		return (struct prefix){ 0 };
+	}
+	addr.family = family;
+	return prefix_of(&addr, len);
+}
+
 static struct route_key parse_key(struct attrs *attrs, const struct rtmsg *header)
 {
-	struct addr destination = attrs_addr(attrs, RTA_DST, header->rtm_family);
-	size_t bits = destination.family ? 8 * addr_size(&destination) : 0;
-
-	if (header->rtm_dst_len > bits) {
-		attrs->malformed = true;
-		return (struct route_key){ 0 };
-	}
-	destination.family = header->rtm_family;
 	return (struct route_key){
 		.table = attrs_number(attrs, RTA_TABLE) ?: header->rtm_table,
-		.prefix = prefix_of(&destination, header->rtm_dst_len),
+		.prefix = parse_prefix(attrs, RTA_DST, header->rtm_family, header->rtm_dst_len),
 	};
 }
 
@@ -202,6 +207,7 @@ enum parsed message_parse_route(const struct nlmsghdr *message, struct route_mes
 	if (header->rtm_family == AF_MPLS)
 		return parse_label(route, &attrs, header);
 	route->key = parse_key(&attrs, header);
+	route->source = parse_prefix(&attrs, RTA_SRC, header->rtm_family, header->rtm_src_len);
 	route->selector = digest_selector(&attrs, header);
 	route->preference = parse_preference(&attrs);
 	route->nexthop_id = attrs_number(&attrs, RTA_NH_ID);

@@ -20,7 +20,8 @@ struct listed_hop {
 
 struct route_message {
 	struct route_key key;
-	struct kernel_route route; /* without `next` and `nexthops` */
+	struct kernel_route route; /* without `next`, `nexthops` and `source` */
+	struct prefix source;	   /* of length 0 if it has none */
 	uint32_t selector;	   /* a digest of the TOS or the source prefix, or 0 */
 	uint32_t variant;	   /* a digest of all else that tells two IPv4 routes apart */
 	int8_t preference;	   /* RFC 4191 §2.1: -1, 0 or 1 */

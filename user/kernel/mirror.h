@@ -104,6 +104,7 @@ struct kernel_route {
 	uint8_t type;				/* RTN_* */
 	uint8_t protocol;			/* RTPROT_* */
 	bool selective;				/* applies only to some sources or TOS values */
+	uint32_t source; /* those sources, for mirror_source(); 0 if it goes by TOS */
 	const struct kernel_nexthops *nexthops; /* never NULL, but may have no hops */
 };
 
@@ -142,6 +143,9 @@ const struct neighbor *mirror_neighbor(const struct neighbor_key *key);
 const struct kernel_route *mirror_route(const struct route_key *key);
 /* The same, but like Linux passes over one whose hops are all dead, if there is another. */
 const struct kernel_route *mirror_live_route(const struct route_key *key);
+/* The same for the routes that follow `route` and apply to other sources, or to all. */
+const struct kernel_route *mirror_next_selection(const struct kernel_route *route);
+struct prefix mirror_source(const struct kernel_route *route);
 void mirror_each_route(void (*visit)(const struct route_key *key));
 size_t mirror_route_count(void);
 /* How many messages about routes and next hops could not be read. */
@@ -151,15 +155,6 @@ uint64_t mirror_malformed(void);
  * The table in which the kernel routes what arrives on `link`: by its VRF, an `iif` rule, or main.
  */
 uint32_t mirror_ingress_table(const struct link *link, int family);
-
-struct ignored_rule {
-	int family;
-	uint32_t priority;
-	uint32_t table; /* 0 if it does something other than look in one */
-};
-
-/* Appends the rules for arriving packets that the above leaves out. Returns 0 or an errno. */
-int mirror_ignored_rules(GArray *found);
 
 /* Has the kernel resolve or confirm a neighbour. Leaves a permanent entry alone. */
 void mirror_solicit(const struct neighbor_key *key);

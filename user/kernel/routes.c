@@ -169,6 +169,7 @@ void routes_read(const struct nlmsghdr *message)
 	if (is_left_out(&parsed.key.prefix))
 		return;
 
+	parsed.route.source = parsed.source.len ? chains_number_source(&parsed.source) : 0;
 	parsed.route.nexthops = nexthops_of_route(&parsed);
 	edit = (struct edit){ .head = chain_head(&parsed.key) };
 	edit.subject = (struct entry){

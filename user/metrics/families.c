@@ -10,6 +10,7 @@
 #include "metrics/exposition.h"
 #include "metrics/monitors.h"
 #include "metrics/usage.h"
+#include "model/kind.h"
 #include "oam/oam.h"
 
 /* An object's figures, read once for all its families. */
@@ -44,6 +45,14 @@ static void read_interface(struct reading *reading, GString *labels)
 	reading->port = g_memdup2(&port, sizeof(port));
 }
 
+static void label_table(GString *labels, const char *label, const struct table_name *table)
+{
+	char number[sizeof("4294967295")];
+
+	g_snprintf(number, sizeof(number), "%u", table->id ?: RT_TABLE_MAIN);
+	exposition_label(labels, label, table->vrf[0] ? table->vrf : number);
+}
+
 static void read_sid(struct reading *reading, GString *labels)
 {
 	const struct sid *sid = (const struct sid *)reading->object;
@@ -52,17 +61,17 @@ static void read_sid(struct reading *reading, GString *labels)
 
 	exposition_label(labels, "sid", text.s);
 	exposition_label(labels, "behavior", behaviors[sid->behavior].name);
+	if (table_is_given(&sid->home))
+		label_table(labels, "in", &sid->home);
 	reading->traffic = report_traffic(reading->object);
 }
 
 static void read_route(struct reading *reading, GString *labels)
 {
 	const struct route *route = (const struct route *)reading->object;
-	char number[sizeof("4294967295")];
 
-	g_snprintf(number, sizeof(number), "%u", route->table.id ?: RT_TABLE_MAIN);
 	exposition_label(labels, "prefix", prefix_text(&route->prefix).s);
-	exposition_label(labels, "table", route->table.vrf[0] ? route->table.vrf : number);
+	label_table(labels, "table", &route->table);
 	reading->traffic = report_traffic(reading->object);
 }
 

@@ -185,6 +185,7 @@ struct sid {
 	struct object object;
 	struct prefix prefix; /* none until it is allocated */
 	enum behavior behavior;
+	struct table_name home; /* the table that it is in itself */
 	struct table_name table;
 	char *bridge;
 	struct target target;

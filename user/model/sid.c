@@ -2,6 +2,8 @@
 /* Local SIDs, and what each behaviour must be bound to (RFC 8986 §4). */
 #include "model/sid.h"
 
+#include <linux/rtnetlink.h>
+
 #include "base/collections.h"
 #include "base/error.h"
 #include "model/ethernet.h"
@@ -30,6 +32,8 @@ static void normalize(struct object *object)
 	bool micro = sid->behavior & BEHAVIOR_MICRO;
 
 	sid->behavior &= ~BEHAVIOR_MICRO;
+	if (sid->home.id == RT_TABLE_MAIN)
+		sid->home.id = 0;
 	if (micro)
 		sid->flavors |= behaviors[sid->behavior].flavors & FLAVOR_NEXT_CSID;
 	/* The behaviour's name says whether the SRH is reduced. */
@@ -208,7 +212,8 @@ static bool allocate(struct object *object, struct survey *survey, GError **erro
 
 static int compare(const struct object *a, const struct object *b)
 {
-	return prefix_compare(&((const struct sid *)a)->prefix, &((const struct sid *)b)->prefix);
+	return prefix_compare(&((const struct sid *)a)->prefix, &((const struct sid *)b)->prefix) ?:
+		       strcmp(a->name, b->name);
 }
 
 static const struct table_name *table(const struct object *object)

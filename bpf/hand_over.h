@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* Readies for the kernel a packet that it would not take as it is. */
+#pragma once
+
+#include "chain.h"
+#include "fib.h"
+#include "srh.h"
+
+/*
+ * For a packet that srbpf has begun on, and whose route only the kernel can follow. It goes on from
+ * there if the kernel can be given it in its present table: by its port, or by a VRF's device.
+ */
+static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
+{
+	const struct port_entry *port = entry_at(ports, pkt->port);
+	enum reason otherwise = ref_index(pkt->next);
+	ref_t device = make_ref(REF_LOCAL, 0);
+
+	if (otherwise != REASON_UNSUPPORTED_ROUTE || !is_ip(pkt) || pkt->flags & PACKET_ORIGINATED)
+		return otherwise;
+	if (pkt->table != port->table)
+		device = table_way(pkt->table, TABLE_VRF);
+	else if (port->link.flags & PORT_ISOLATED)
+		return otherwise;
+	if (!device)
+		return otherwise;
+	/* The kernel decrements it as it forwards. */
+	if (pkt->flags & PACKET_HOP_SPENT && hops_left(ctx, pkt) < 255)
+		set_hops_left(ctx, pkt, hops_left(ctx, pkt) + 1);
+	pkt->next = device;
+	return REASON_NONE;
+}
+SUBPROGRAM(hand_over)
+
+/*
+ * RFC 8754 §4.3.2: an SRH with no segments left is ignored at an address of the host. Linux drops
+ * it unless seg6_enabled is on. With that on it also decapsulates what follows, and AH covers the
+ * SRH, so those stay the kernel's affair.
+ */
+static __always_inline bool has_spent_srh(ctx_t *ctx, struct packet *pkt)
+{
+	const struct srh *srh;
+
+	if (!is_ip6(pkt) || walk_to_srh(ctx, pkt) || !pkt->srh)
+		return false;
+	srh = srh_of(ctx, pkt);
+	return srh && !srh->segments_left && srh->next_header != NEXT_IPV4 &&
+	       srh->next_header != NEXT_IPV6 && srh->next_header != NEXT_AUTH;
+}
+SUBPROGRAM(has_spent_srh)
+
+/* Most packets to the host are TCP or UDP, and need no call. */
+static __always_inline bool brings_spent_srh(ctx_t *ctx, struct packet *pkt)
+{
+	const struct ip6 *ip = ip6_header(ctx);
+
+	return is_ip6(pkt) && ip && is_extension(ip->next_header) && CALL(has_spent_srh)(ctx, pkt);
+}
+
+/* For a packet whose next is REF_LOCAL or REF_KERNEL. Afterwards it is REF_LOCAL. */
+static __always_inline enum reason ready_for_kernel(ctx_t *ctx, struct packet *pkt)
+{
+	if (ref_kind(pkt->next) == REF_KERNEL)
+		return CALL(hand_over)(ctx, pkt);
+	return brings_spent_srh(ctx, pkt) ? CALL(pop_srh)(ctx, pkt) : REASON_NONE;
+}

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/*
+ * Routing by more than a table and a destination: ip rules, source-specific routes, and routes that
+ * are leaked from another VRF. Each is a chain of conditions, which a packet follows to a route.
+ */
+#pragma once
+
+#include "maps/ref.h"
+
+enum {
+	MAX_CONDITIONS = 512 /* that one packet goes through */
+};
+
+/* What takes a packet to `hit`. */
+enum condition_test {
+	IF_ROUTED,	/* table `value` has a route for it, which it takes in place of `hit` */
+	IF_ADDRESSES,	/* they are in `from` and `to` */
+	IF_PORT,	/* it came in by port `value` */
+	IF_ISOLATED,	/* it came in by an isolated port */
+	IF_OTHER_TABLE, /* it is no longer in the table of its port */
+	IF_UNTOUCHED,	/* nothing has been done to it, so the kernel can still have it as it came */
+	IF_HAS_DSCP,
+};
+
+struct masked_addr {
+	union ip6_addr prefix;
+	union ip6_addr mask;
+};
+
+struct condition_entry {
+	ref_t hit;
+	ref_t miss;
+	__u32 test;
+	__u32 value;
+	/* These exist only for IF_ADDRESSES. */
+	struct masked_addr from, to;
+};
+
+/* The key of `table_ways`. */
+struct table_key {
+	__u32 table;
+	__u32 which;
+};
+
+enum table_way {
+	TABLE_RULES_IP6, /* the first condition for its packets, unless they need only the table */
+	TABLE_RULES_IP4,
+	TABLE_VRF, /* the device by which the kernel can be given a packet of the table */
+};

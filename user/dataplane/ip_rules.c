@@ -1,0 +1,360 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "dataplane/ip_rules.h"
+
+#include "base/collections.h"
+#include "dataplane/condition.h"
+#include "dataplane/kernel_way.h"
+#include "dataplane/keyed.h"
+#include "dataplane/port.h"
+#include "dataplane/table.h"
+
+DEFINE_HASH_KEY(table_key, struct table_key)
+
+/* The packets of one table. */
+struct arrivals {
+	uint32_t table;
+	const struct link *vrf;
+	GPtrArray *ports; /* those that the kernel routes in it too */
+	bool has_isolated;
+};
+
+static struct {
+	GHashTable *ways;	/* as in the map table_ways: struct table_key to struct way */
+	GArray *vacant, *filled; /* the tables that the rules name, by whether they have routes */
+	unsigned int chains;
+	bool overflow[2];
+	bool valid;
+} compiled;
+
+bool ip_rule_needs_kernel(const struct ip_rule *rule)
+{
+	return (rule->opaque || rule->suppresses) && (rule->inverted || !rule->own_only);
+}
+
+/* An empty table, such as `default` mostly is, is left out until it has a route. */
+static bool has_routes(uint32_t table)
+{
+	bool filled = fib_has_table(table);
+
+	g_array_append_val(filled ? compiled.filled : compiled.vacant, table);
+	return filled;
+}
+
+/* `hit` for packets from the ports that `chosen` picks, and `miss` for the others. */
+static struct way *by_port(const struct arrivals *arrivals,
+			   bool (*chosen)(const struct port *port, const void *context),
+			   const void *context, struct way *hit, struct way *miss)
+{
+	struct way *way = miss;
+	unsigned int count = 0;
+
+	for (unsigned int i = 0; i < arrivals->ports->len; i++) {
+		const struct port *port = arrivals->ports->pdata[i];
+
+		if (chosen(port, context)) {
+			way = condition_way(IF_PORT, port->slot, way_hold(hit), way);
+			count++;
+		}
+	}
+	/* Only the main table has packets that came in by none of them. */
+	if (count && count == arrivals->ports->len && arrivals->table != TABLE_MAIN) {
+		way_release(way);
+		return hit;
+	}
+	way_release(hit);
+	return way;
+}
+
+static bool serves_vpn(const struct port *port, const void *unused G_GNUC_UNUSED)
+{
+	return port->interface->role == ROLE_EDGE || table_is_given(&port->interface->table);
+}
+
+static bool has_name(const struct port *port, const void *name)
+{
+	return g_str_equal(mirror_routing_link(mirror_link(port->ifindex))->name, name);
+}
+
+/* A miss in a VPN's table is final. */
+static struct way *look_up_then(const struct arrivals *arrivals, uint32_t table, struct way *next)
+{
+	if (table == arrivals->table && arrivals->vrf) {
+		way_release(next);
+		return condition_routed(table, NULL);
+	}
+	if (table == arrivals->table && table != TABLE_MAIN)
+		next = by_port(arrivals, serves_vpn, NULL, way_drop(REASON_NO_ROUTE), next);
+	if (table == arrivals->table || (table && table != RT_TABLE_LOCAL && has_routes(table)))
+		return condition_routed(table, next);
+	return next;
+}
+
+uint32_t ip_rule_table(const struct ip_rule *rule, const struct link *vrf)
+{
+	return rule->l3mdev && vrf ? vrf->vrf_table : rule->table;
+}
+
+enum reason ip_rule_refusal(const struct ip_rule *rule)
+{
+	switch (rule->action) {
+	case FR_ACT_TO_TBL:
+	case FR_ACT_GOTO:
+	case FR_ACT_NOP:
+		return REASON_NONE;
+	case FR_ACT_UNREACHABLE:
+		return REASON_UNREACHABLE;
+	case FR_ACT_PROHIBIT:
+		return REASON_PROHIBITED;
+	default:
+		return REASON_BLACKHOLE;
+	}
+}
+
+/* The kernel skips a goto whose target is missing. */
+unsigned int ip_rule_successor(const GPtrArray *rules, unsigned int index)
+{
+	const struct ip_rule *rule = rules->pdata[index];
+
+	for (unsigned int i = index + 1; rule->action == FR_ACT_GOTO && i < rules->len; i++)
+		if (((const struct ip_rule *)rules->pdata[i])->priority == rule->target)
+			return i;
+	return index + 1;
+}
+
+/* `hit` for the packets that meet those of a rule's conditions that srbpf can test. */
+static struct way *by_conditions(const struct arrivals *arrivals, const struct ip_rule *rule,
+				 struct way *hit, struct way *miss)
+{
+	if (rule->own_only || (rule->l3mdev && !arrivals->vrf) ||
+	    (rule->iif[0] && arrivals->vrf && !g_str_equal(rule->iif, arrivals->vrf->name))) {
+		way_release(hit);
+		return miss;
+	}
+	hit = condition_addresses(&rule->from, &rule->to, hit, way_hold(miss));
+	if (rule->iif[0] && !arrivals->vrf)
+		return by_port(arrivals, has_name, rule->iif, hit, miss);
+	way_release(miss);
+	return hit;
+}
+
+/* A packet that srbpf has changed has passed no netfilter, and so has no mark. */
+static struct way *unless_untouched(struct way *way)
+{
+	return condition_way(IF_UNTOUCHED, 0,
+			     kernel_way_unsupported(), way);
+}
+
+/* `from` has the ways on from each of the later rules. */
+static struct way *compile_rule(const struct arrivals *arrivals, const GPtrArray *rules,
+				unsigned int index, struct way *const *from)
+{
+	const struct ip_rule *rule = rules->pdata[index];
+	struct way *next = way_hold(from[index + 1]), *action, *met, *unmet;
+
+	if (ip_rule_refusal(rule))
+		action = way_drop(ip_rule_refusal(rule));
+	else if (rule->action == FR_ACT_TO_TBL)
+		action = look_up_then(arrivals, ip_rule_table(rule, arrivals->vrf), way_hold(next));
+	else
+		action = way_hold(from[ip_rule_successor(rules, index)]);
+	if (rule->suppresses && action != next)
+		action = unless_untouched(action);
+	met = rule->inverted ? next : action;
+	unmet = rule->inverted ? action : next;
+	if (rule->opaque && met != unmet) {
+		struct way *unmarked = way_hold(rule->unmarked_meets ? met : unmet);
+
+		way_release(met);
+		met = unless_untouched(unmarked);
+	}
+	return by_conditions(arrivals, rule, met, unmet);
+}
+
+GPtrArray *ip_rules_of(int family)
+{
+	GPtrArray *rules = g_ptr_array_new();
+
+	array_for_each(struct ip_rule, rule, mirror_rules())
+		if (rule->family == family)
+			g_ptr_array_add(rules, rule);
+	return rules;
+}
+
+static struct way *compile_chain(const struct arrivals *arrivals, const GPtrArray *rules,
+				 bool *overflow)
+{
+	g_autofree struct way **from = g_new(struct way *, rules->len + 1);
+	unsigned int effective = 0;
+
+	from[rules->len] = way_drop(REASON_NO_ROUTE);
+	for (unsigned int i = rules->len; i-- > 0;) {
+		from[i] = compile_rule(arrivals, rules, i, from);
+		effective += from[i] != from[i + 1];
+	}
+	for (unsigned int i = 1; i <= rules->len; i++)
+		way_release(from[i]);
+	if (effective <= MAX_FOLLOWED_RULES)
+		return from[0];
+	*overflow = true;
+	way_release(from[0]);
+	return unless_untouched(condition_routed(arrivals->table, NULL));
+}
+
+/* The rules are not for an isolated port, nor for what a SID has put in a table that is no VRF's. */
+static struct way *chain_for(const struct arrivals *arrivals, int family)
+{
+	g_autoptr(GPtrArray) rules = ip_rules_of(family);
+	struct way *chain;
+
+	if (!rules->len)
+		return NULL;
+	chain = compile_chain(arrivals, rules, &compiled.overflow[family == AF_INET]);
+	if (arrivals->has_isolated)
+		chain = condition_way(IF_ISOLATED, 0, condition_routed(arrivals->table, NULL), chain);
+	if (!arrivals->vrf && arrivals->table != TABLE_MAIN)
+		chain = condition_way(IF_OTHER_TABLE, 0, condition_routed(arrivals->table, NULL),
+				      chain);
+	if (condition_leak_table(chain) == arrivals->table)
+		g_clear_pointer(&chain, way_release);
+	return chain;
+}
+
+static void arrivals_free(void *arrivals)
+{
+	g_ptr_array_unref(((struct arrivals *)arrivals)->ports);
+	g_free(arrivals);
+}
+
+static struct arrivals *arrivals_in(GHashTable *tables, uint32_t table)
+{
+	struct arrivals *arrivals = g_hash_table_lookup(tables, GUINT_TO_POINTER(table));
+
+	if (!arrivals) {
+		arrivals = g_new0(struct arrivals, 1);
+		arrivals->table = table;
+		arrivals->ports = g_ptr_array_new();
+		g_hash_table_insert(tables, GUINT_TO_POINTER(table), arrivals);
+	}
+	return arrivals;
+}
+
+static GHashTable *find_arrivals(void)
+{
+	GHashTable *tables = g_hash_table_new_full(NULL, NULL, NULL, arrivals_free);
+
+	arrivals_in(tables, TABLE_MAIN);
+	hash_for_each(struct link, link, mirror_links())
+		if (link->vrf_table)
+			arrivals_in(tables, link->vrf_table)->vrf = link;
+	hash_for_each(struct port, port, ports_all()) {
+		if (!mirror_link(port->ifindex))
+			continue;
+		if (port_has_flags(port, PORT_ISOLATED))
+			arrivals_in(tables, port_table(port))->has_isolated = true;
+		else
+			g_ptr_array_add(arrivals_in(tables, port_table(port))->ports, port);
+	}
+	return tables;
+}
+
+static void put(GHashTable *ways, uint32_t table, enum table_way which, struct way *way)
+{
+	struct table_key key = { table, which };
+
+	if (!way)
+		return;
+	g_hash_table_insert(ways, g_memdup2(&key, sizeof(key)), way);
+	compiled.chains += which != TABLE_VRF;
+}
+
+static GHashTable *compile_all(void)
+{
+	GHashTable *ways = g_hash_table_new_full(table_key_hash, table_key_equal, g_free,
+						 (GDestroyNotify)way_release);
+	g_autoptr(GHashTable) tables = find_arrivals();
+
+	hash_for_each(struct arrivals, arrivals, tables) {
+		if (arrivals->vrf)
+			put(ways, arrivals->table, TABLE_VRF, kernel_way_local(arrivals->vrf->ifindex));
+		if (!arrivals->vrf && !arrivals->ports->len && arrivals->table != TABLE_MAIN)
+			continue;
+		put(ways, arrivals->table, TABLE_RULES_IP6, chain_for(arrivals, AF_INET6));
+		put(ways, arrivals->table, TABLE_RULES_IP4, chain_for(arrivals, AF_INET));
+	}
+	return ways;
+}
+
+/* Writes what `ways` has for the keys of `keys`. Returns whether `other` lacks any of those. */
+static bool write_differences(GHashTable *keys, GHashTable *ways, GHashTable *other)
+{
+	GHashTableIter iter;
+	bool lacks = false;
+	void *key, *value;
+
+	g_hash_table_iter_init(&iter, keys);
+	while (g_hash_table_iter_next(&iter, &key, &value)) {
+		const struct way *way = g_hash_table_lookup(ways, key);
+
+		lacks |= !g_hash_table_contains(other, key);
+		if (value != g_hash_table_lookup(other, key))
+			keyed_set(KEYED_TABLE_WAYS, key, way ? way->ref : 0);
+	}
+	return lacks;
+}
+
+static bool tables_have_changed(void)
+{
+	array_for_each(uint32_t, table, compiled.vacant)
+		if (fib_has_table(*table))
+			return true;
+	array_for_each(uint32_t, table, compiled.filled)
+		if (!fib_has_table(*table))
+			return true;
+	return false;
+}
+
+void ip_rules_invalidate(void)
+{
+	compiled.valid = false;
+}
+
+bool ip_rules_settle(void)
+{
+	g_autoptr(GHashTable) before = NULL;
+
+	if (compiled.valid && !tables_have_changed())
+		return false;
+	before = g_steal_pointer(&compiled.ways) ?: g_hash_table_new(NULL, NULL);
+	ip_rules_stop();
+	compiled.vacant = g_array_new(false, false, sizeof(uint32_t));
+	compiled.filled = g_array_new(false, false, sizeof(uint32_t));
+	compiled.ways = compile_all();
+	compiled.valid = true;
+	return write_differences(compiled.ways, compiled.ways, before) |
+	       write_differences(before, compiled.ways, compiled.ways);
+}
+
+void ip_rules_stop(void)
+{
+	g_clear_pointer(&compiled.ways, g_hash_table_unref);
+	g_clear_pointer(&compiled.vacant, g_array_unref);
+	g_clear_pointer(&compiled.filled, g_array_unref);
+	memset(&compiled, 0, sizeof(compiled));
+}
+
+bool ip_rules_are_in_use(void)
+{
+	return compiled.chains;
+}
+
+bool ip_rules_cover(uint32_t table, int family)
+{
+	struct table_key key = { table, family == AF_INET ? TABLE_RULES_IP4 : TABLE_RULES_IP6 };
+
+	return compiled.ways && g_hash_table_contains(compiled.ways, &key);
+}
+
+bool ip_rules_overflow(int family)
+{
+	return compiled.overflow[family == AF_INET];
+}
