@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 
-VERSION := 0.1.0
+VERSION := 0.2.0
 INCLUDE := include
 BUILD ?= build
 # Spelt one way, or the dependency files of one run would name no target of the next.

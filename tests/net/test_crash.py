@@ -136,7 +136,7 @@ def test_a_damaged_state_stops_the_start_and_leaves_the_programs(own_lab):
     programs, good = node.programs(IN0), node.state.read_bytes()
     for damaged, cause in [(good.replace(b"core", b"edge"), "its checksum is wrong"),
                            (good[:-1], "it is cut short"), (b"", "it has no header"),
-                           (good.replace(b"format 1", b"format 2"), "from a newer srbpfd")]:
+                           (good.replace(b"format 2", b"format 3"), "from a newer srbpfd")]:
         node.state.write_bytes(damaged)
         assert_refuses(node, node.daemon_argv, cause)
         assert node.state.read_bytes() == damaged

@@ -157,12 +157,12 @@ static void test_all_damage_is_noticed(G_GNUC_UNUSED void **directory)
 	assert_true(g_file_get_contents("state", &file, &size, NULL));
 	for (size_t at = 0; at < size; at++) {
 		assert_unreadable(file, at, "is damaged");
-		file[at] ^= 1;
+		file[at] ^= 2; /* which makes format 2 no later one */
 		assert_unreadable(file, size, "is damaged");
-		file[at] ^= 1;
+		file[at] ^= 2;
 	}
-	*strchr(file, '1') = '2';
-	assert_unreadable(file, size, "format 2, from a newer srbpfd");
+	*strchr(file, '2') = '3';
+	assert_unreadable(file, size, "format 3, from a newer srbpfd");
 }
 
 static void test_full_disk_changes_nothing(G_GNUC_UNUSED void **directory)

@@ -22,7 +22,7 @@
 #define MAGIC "# srbpf state, format "
 
 enum {
-	FORMAT = 1,
+	FORMAT = 2,		      /* 1 is laid out alike, and has fewer words */
 	MIN_JOURNAL_BYTES = 64 << 10, /* below which it is not worth compacting */
 };
 
@@ -44,12 +44,13 @@ struct digest digest_of(GBytes *bytes)
 	return digest;
 }
 
-static char *header_text(size_t body_bytes, const GChecksum *body_sum, const struct digest *config)
+static char *header_text(long format, size_t body_bytes, const GChecksum *body_sum,
+			 const struct digest *config)
 {
 	g_autoptr(GChecksum) sum = g_checksum_copy(body_sum);
 
 	g_checksum_update(sum, (const guchar *)config->hex, -1);
-	return g_strdup_printf(MAGIC "%d\n# length %020zu\n# config %64s\n# sha256 %s\n", FORMAT,
+	return g_strdup_printf(MAGIC "%ld\n# length %020zu\n# config %64s\n# sha256 %s\n", format,
 			       body_bytes, config->hex, g_checksum_get_string(sum));
 }
 
@@ -57,7 +58,7 @@ static char *header_text(size_t body_bytes, const GChecksum *body_sum, const str
 static bool verify(struct state *state, const char *file, size_t size, const char **body,
 		   GError **error)
 {
-	g_autofree char *header = header_text(0, state->body_sum, &state->config);
+	g_autofree char *header = header_text(FORMAT, 0, state->body_sum, &state->config);
 	size_t header_bytes = strlen(header);
 	char length[21];
 	char *rest;
@@ -80,7 +81,7 @@ static bool verify(struct state *state, const char *file, size_t size, const cha
 	*body = file + header_bytes;
 	g_checksum_update(state->body_sum, (const guchar *)*body, state->body_bytes);
 	g_free(header);
-	header = header_text(state->body_bytes, state->body_sum, &state->config);
+	header = header_text(MAX(format, 1), state->body_bytes, state->body_sum, &state->config);
 	if (memcmp(header, file, header_bytes) != 0)
 		return refuse(error, "is damaged: its checksum is wrong");
 	if (size > header_bytes + state->body_bytes)
@@ -200,7 +201,7 @@ static bool append(struct state *state, const GString *lines, const struct diges
 
 	state->body_bytes += lines->len;
 	g_checksum_update(state->body_sum, (const guchar *)lines->str, lines->len);
-	header = header_text(state->body_bytes, state->body_sum, config);
+	header = header_text(FORMAT, state->body_bytes, state->body_sum, config);
 	return write_at(state->fd, lines->str, lines->len, strlen(header) + offset) &&
 	       write_at(state->fd, header, strlen(header), 0);
 }
