@@ -39,3 +39,9 @@ has_counted() {
 		[[ " $counts " == *" $wanted "* ]] || return
 	done
 }
+
+# holds NODE NOUN FILTER: jq's FILTER is true of what `NOUN show` gives.
+holds() {
+	srbpf "$1" --json "$2" show >"$lab_dir/shown.json"
+	jq --exit-status "$3" "$lab_dir/shown.json" >/dev/null || ! jq -c . "$lab_dir/shown.json"
+}

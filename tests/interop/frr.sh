@@ -44,12 +44,6 @@ converges() {
 	done
 }
 
-# holds NODE NOUN FILTER: jq's FILTER is true of what `NOUN show` gives.
-holds() {
-	srbpf "$1" --json "$2" show >"$lab_dir/shown.json"
-	jq --exit-status "$3" "$lab_dir/shown.json" >/dev/null || ! jq -c . "$lab_dir/shown.json"
-}
-
 # packets NODE NOUN [CONDITION]: the sum of the counters of the fed objects that meet it.
 packets() {
 	srbpf "$1" --json "$2" show | jq "map(select(.origin and (${3:-true})).packets) | add // 0"
