@@ -45,19 +45,86 @@ static __always_inline bool is_rerouted(const struct packet *pkt, const struct p
 					     pkt->next != make_ref(REF_DROP, REASON_NO_ROUTE));
 }
 
-/* Returns NOT_OURS for a packet that may go the way that the kernel chose. */
+/* A router sends from its own address, or its bridge's. A switch keeps the sender's. */
+static __always_inline bool is_switched(struct __sk_buff *skb, const struct packet *pkt,
+					const struct eth *eth)
+{
+	const struct port_entry *port = entry_at(ports, pkt->port);
+	struct stacked_mac key = { .port = pkt->port };
+
+	if (!skb->ingress_ifindex || is_mac_of(eth->source, port->link))
+		return false;
+	if (bpf_map_lookup_elem(&stacked_macs, &key))
+		return false;
+	__builtin_memcpy(key.mac, eth->source, sizeof(key.mac));
+	return !bpf_map_lookup_elem(&stacked_macs, &key);
+}
+
+/* Whether it is unicast IP that the kernel has routed. */
+static __always_inline bool is_routed(struct __sk_buff *skb, struct packet *pkt)
+{
+	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
+
+	if (!eth || skb->vlan_present || eth->destination[0] & 1)
+		return false;
+	pkt->type = eth->type;
+	if (!is_ip(pkt) || is_switched(skb, pkt, eth))
+		return false;
+	/* Discovery is for the link, even at a global address that a steering route covers. */
+	return !is_ip6(pkt) || !is_neighbor_discovery(skb, NETWORK);
+}
+
+/* The kernel or srbpf may have put these headers on, and a first segment is never steered. */
+static __always_inline bool may_have_segments(struct __sk_buff *skb, const struct packet *pkt)
+{
+	const struct ip6 *ip = ip6_header(skb);
+
+	if (!is_ip6(pkt) || !ip)
+		return false;
+	return ip->next_header == NEXT_ROUTING || ip->next_header == NEXT_HOP_BY_HOP ||
+	       ip->next_header == NEXT_IPV4 || ip->next_header == NEXT_IPV6 ||
+	       ip->next_header == NEXT_ETHERNET || ip->next_header == NEXT_MPLS;
+}
+
+/* Whether the steering route in pkt->next has no valid policy, and plain routing takes over. */
+static __always_inline bool falls_back_to_routing(struct __sk_buff *skb, struct packet *pkt)
+{
+	const struct route_entry *route = entry_at(routes, ref_index(pkt->next));
+	ref_t steering = pkt->next;
+	bool invalid;
+
+	if (!route->fallback || route->service.half[0])
+		return false;
+	pkt->next = route->next;
+	invalid = choose(skb, pkt) || pkt->next == make_ref(REF_DROP, REASON_NO_POLICY);
+	pkt->next = steering;
+	pkt->mtu = 0;
+	return invalid;
+}
+
+/*
+ * What came in on a port was looked up there, and was the kernel's. If a steering route of that
+ * port's table has it now, the kernel has changed its destination, as DNAT does. But a route that
+ * falls back may itself have handed the packet to the kernel, and would do so for ever.
+ */
+static __always_inline enum reason route_translated(struct __sk_buff *skb, struct packet *pkt,
+						    const struct port_entry *ingress)
+{
+	if (may_have_segments(skb, pkt))
+		return NOT_OURS;
+	pkt->flags = PACKET_HOP_SPENT | PACKET_ELSEWHERE | (ingress->link.flags & PORT_EDGE);
+	begin(skb, pkt, ingress->table);
+	if (likely(ref_kind(pkt->next) != REF_ROUTE) || !is_news_to_kernel(pkt->next))
+		return NOT_OURS;
+	return falls_back_to_routing(skb, pkt) ? NOT_OURS : REASON_NONE;
+}
+
+/* For what came in by no port. Returns NOT_OURS if it may go the way that the kernel chose. */
 static __always_inline enum reason route_outgoing(struct __sk_buff *skb, struct packet *pkt,
 						  const struct port_entry *port)
 {
-	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
 	bool in_vpn = false;
 
-	if (!eth || skb->vlan_present || eth->destination[0] & 1)
-		return NOT_OURS;
-	pkt->type = eth->type;
-	/* Discovery is for the link, even at a global address that a steering route covers. */
-	if (!is_ip(pkt) || (is_ip6(pkt) && is_neighbor_discovery(skb, NETWORK)))
-		return NOT_OURS;
 	pkt->flags = PACKET_HOP_SPENT | PACKET_ELSEWHERE;
 	pkt->table = port->egress_table;
 	if (settings.modes & NODE_VPN_ADDRESSES && pkt->table == TABLE_MAIN &&
@@ -77,14 +144,15 @@ static __always_inline enum reason classify_outgoing(struct __sk_buff *skb, stru
 {
 	__u32 came_by = find_port(skb->ingress_ifindex);
 	const struct port_entry *ingress = entry_at(ports, came_by), *port;
-	enum reason reason;
+	enum reason reason = NOT_OURS;
 
 	pkt->port = find_port(skb->ifindex);
 	port = entry_at(ports, pkt->port);
 	if (pkt->port == NO_PORT)
 		return NOT_OURS;
-	/* What came in on a port has been looked up, in that port's table. */
-	reason = came_by == NO_PORT ? route_outgoing(skb, pkt, port) : NOT_OURS;
+	if (is_routed(skb, pkt))
+		reason = came_by == NO_PORT ? route_outgoing(skb, pkt, port) :
+					      route_translated(skb, pkt, ingress);
 	if (reason != NOT_OURS)
 		return is_from_daemon(skb) ? NOT_OURS : reason;
 	if (!(port->link.flags & PORT_EDGE) || is_from_daemon(skb))
