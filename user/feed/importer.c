@@ -9,7 +9,8 @@ struct importer {
 	struct running_feed *feed;
 	route_finder *find;
 	void *table;
-	GHashTable *keys; /* of the SR routes */
+	route_objection *objection; /* or NULL */
+	GHashTable *keys;	    /* of the SR routes */
 	struct addr tunnel_source;
 	struct event *poll;
 };
@@ -25,11 +26,13 @@ static void offer(struct importer *importer, const char *name, const struct rout
 	g_autoptr(GError) error = NULL;
 	g_autofree char *line =
 		translate(key, route, importer->feed->model, &importer->tunnel_source, &error);
+	g_autofree char *objection =
+		line && importer->objection ? importer->objection(key, route) : NULL;
 
-	if (line)
+	if (line && !objection)
 		offers_put(importer->feed->offers, name, line);
 	else
-		offers_leave_out(importer->feed->offers, name, name, error->message);
+		offers_leave_out(importer->feed->offers, name, name, objection ?: error->message);
 }
 
 void importer_read(struct importer *importer, const struct route_key *key)
@@ -103,6 +106,11 @@ struct importer *importer_new(struct running_feed *feed, route_finder *find, voi
 		mirror_observe(&observer);
 	importers = g_slist_prepend(importers, importer);
 	return importer;
+}
+
+void importer_set_objection(struct importer *importer, route_objection *objection)
+{
+	importer->objection = objection;
 }
 
 void importer_free(struct importer *importer)

@@ -13,7 +13,11 @@ struct importer;
 /* The route of a key, or NULL. It need last only until the next call. */
 typedef const struct kernel_route *route_finder(const struct route_key *key, void *table);
 
+/* Why only the kernel may forward by a route that srbpf could, newly allocated; or NULL. */
+typedef char *route_objection(const struct route_key *key, const struct kernel_route *route);
+
 struct importer *importer_new(struct running_feed *feed, route_finder *find, void *table);
+void importer_set_objection(struct importer *importer, route_objection *objection);
 /* Leaves the offers as they are. */
 void importer_free(struct importer *importer);
 

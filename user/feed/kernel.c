@@ -2,11 +2,13 @@
 #include "feed/kernel.h"
 
 #include "feed/importer.h"
+#include "feed/protected.h"
 #include "feed/translate.h"
 
 /* There is one kernel, and so one such feed. */
 static struct {
 	struct importer *importer;
+	struct ipsec_watch *ipsec;
 	bool object_changed;
 	bool object_has_tunnel;
 } state;
@@ -49,9 +51,25 @@ static const struct mirror_observer observer = {
 	.settled = on_settled,
 };
 
+static char *object_for_ipsec(const struct route_key *key, const struct kernel_route *route)
+{
+	const struct ipsec_policy *policy =
+		route_protection(ipsec_watched(state.ipsec), key, route);
+	g_autofree char *name = policy ? ipsec_policy_name(policy) : NULL;
+
+	return name ? g_strdup_printf("%s may cover its packets", name) : NULL;
+}
+
+static void on_ipsec(void)
+{
+	importer_read_again(state.importer);
+}
+
 static bool start(struct running_feed *feed, GError **error G_GNUC_UNUSED)
 {
 	state.importer = importer_new(feed, find, NULL);
+	state.ipsec = ipsec_watch_new(feed->loop, on_ipsec);
+	importer_set_objection(state.importer, object_for_ipsec);
 	mirror_each_route(read_if_sr);
 	mirror_observe(&observer);
 	feed_caught_up(feed);
@@ -62,6 +80,7 @@ static void stop(struct running_feed *feed G_GNUC_UNUSED)
 {
 	mirror_forget(&observer);
 	g_clear_pointer(&state.importer, importer_free);
+	g_clear_pointer(&state.ipsec, ipsec_watch_free);
 }
 
 static char *describe(const struct running_feed *feed G_GNUC_UNUSED, json_t *fields)

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/*
+ * The kernel's IPsec policies for what it forwards and sends (RFC 4301 §4.4.1). Those of sockets
+ * and of xfrm interfaces, and those that need a mark, meet none of srbpf's packets.
+ */
+#pragma once
+
+#include <event2/event.h>
+#include <glib.h>
+
+#include "base/addr.h"
+
+struct ipsec_policy {
+	uint32_t index; /* 0 for the default policy */
+	uint32_t priority;
+	struct prefix from, to;
+	uint8_t protocol;  /* 0 for any */
+	uint8_t direction; /* XFRM_POLICY_* */
+	uint8_t zero[2];
+};
+
+/* Packets, as far as they are known beforehand. */
+struct ipsec_flow {
+	struct prefix to;
+	bool encapsulated;  /* by this node; or else they are from other hosts */
+	struct addr source; /* of that outer header, if it is known */
+};
+
+struct ipsec;
+struct ipsec_watch;
+
+/* The policies as they are now. `failure` gets 0 or an errno. Never NULL. */
+struct ipsec *ipsec_read(int *failure);
+void ipsec_free(struct ipsec *ipsec);
+
+/* Whether none of them protects or blocks anything. */
+bool ipsec_is_idle(const struct ipsec *ipsec);
+/* A policy that would protect or block some of these packets, or NULL. */
+const struct ipsec_policy *ipsec_covering(const struct ipsec *ipsec, const struct ipsec_flow *flow);
+/* Such as "the IPsec policy 'src ::/0 dst fc00::/32 dir out'". Newly allocated. */
+char *ipsec_policy_name(const struct ipsec_policy *policy);
+
+/* Keeps a copy of the policies, and calls `changed` when it has. */
+struct ipsec_watch *ipsec_watch_new(struct event_base *loop, void (*changed)(void));
+void ipsec_watch_free(struct ipsec_watch *watch);
+/* Good until the next return to the event loop. */
+const struct ipsec *ipsec_watched(const struct ipsec_watch *watch);
