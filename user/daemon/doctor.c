@@ -67,8 +67,11 @@ static const struct check {
 	{ "offloads", check_offloads, "none gets in the way of XDP" },
 	{ "mtu", check_mtus, "every link has room for what is pushed towards it" },
 	{ "neighbors", check_neighbors, "every next hop is resolved" },
-	{ "rules", check_rules, "every ip rule for arriving packets is followed" },
-	{ "forwarding", check_forwarding, "no sysctl stops what is left to the kernel" },
+	{ "rules", check_rules, "no ip rule asks what only the kernel can test" },
+	{ "forwarding", check_forwarding, "no sysctl is at odds with what srbpf takes or leaves" },
+	{ "rp_filter", check_reverse_paths, "it is neither skipped nor in the way" },
+	{ "netfilter", check_netfilter, "no chain misses what srbpf forwards" },
+	{ "ipsec", check_ipsec, "no policy covers what srbpf sends" },
 	{ "boundary", check_boundary, "no way round an edge port was found" },
 	{ "objects", check_objects, "all are active" },
 };

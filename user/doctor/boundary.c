@@ -6,6 +6,8 @@
 #include "base/host.h"
 #include "dataplane/egress.h"
 #include "dataplane/port.h"
+#include "dataplane/stacked.h"
+#include "dataplane/table.h"
 #include "doctor/checks.h"
 #include "model/security.h"
 #include "model/sid.h"
@@ -66,17 +68,38 @@ static void check_numbering(json_t *findings, const struct link *link)
 		}
 }
 
+/* All the frames of a macvlan on a port are that port's. A bridge may have other members. */
+static bool is_served_below(const struct link *link)
+{
+	return stacked_is_virtual_mac(link) && stacked_port_below(link->ifindex) != NO_PORT &&
+	       port_on(link->lower);
+}
+
 /* Whether the kernel routes what arrives on a link into the main table, and srbpf never sees it. */
 static bool is_unguarded(const struct link *link)
 {
 	const struct link *parent = egress_parent(link);
 
 	return link->up && link->type == ARPHRD_ETHER && !link->master && !link->vrf_table &&
-	       link->addresses->len && !port_on(link->ifindex) &&
+	       link->addresses->len && !port_on(link->ifindex) && !is_served_below(link) &&
 	       !(parent && port_on(parent->ifindex) &&
 		 port_on(parent->ifindex)->interface->role == ROLE_EDGE) &&
 	       mirror_ingress_table(link, AF_INET6) == TABLE_MAIN &&
 	       host_sysctl("net/ipv6/conf/%s/disable_ipv6", link->name) == 0;
+}
+
+static void report_unguarded(json_t *findings, const struct link *link)
+{
+	uint32_t table = table_of_link(link->ifindex);
+	json_t *finding = finding_add(
+		findings, SEVERITY_WARNING, "boundary",
+		"%s: the kernel forwards IPv6 from it into the domain, and srbpf is not on it",
+		link->name);
+
+	if (table == TABLE_MAIN)
+		mend_link(finding, "srbpf interface add %s role edge", link->name);
+	else
+		mend_link(finding, "srbpf interface add %s role edge table %u", link->name, table);
 }
 
 void check_boundary(json_t *findings)
@@ -96,9 +119,5 @@ void check_boundary(json_t *findings)
 		return;
 	hash_for_each(struct link, link, mirror_links())
 		if (is_unguarded(link))
-			mend_link(finding_add(findings, SEVERITY_WARNING, "boundary",
-					      "%s: the kernel forwards IPv6 from it into the "
-					      "domain, and srbpf is not on it",
-					      link->name),
-				  "srbpf interface add %s role edge", link->name);
+			report_unguarded(findings, link);
 }

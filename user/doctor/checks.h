@@ -3,6 +3,7 @@
 #pragma once
 
 #include "command/finding.h"
+#include "kernel/ipsec.h"
 #include "kernel/mirror.h"
 #include "model/model.h"
 
@@ -18,6 +19,15 @@ void check_mtus(json_t *findings);
 void check_neighbors(json_t *findings);
 void check_rules(json_t *findings);
 void check_forwarding(json_t *findings);
+/* sysctls.c, which is part of that */
+void check_sysctls(json_t *findings);
+/* reverse_path.c */
+void check_reverse_paths(json_t *findings);
+/* netfilter.c */
+void check_netfilter(json_t *findings);
+/* ipsec.c */
+void check_ipsec(json_t *findings);
+void check_against_ipsec(json_t *findings, const struct ipsec *ipsec);
 /* boundary.c */
 void check_boundary(json_t *findings);
 /* answers.c, which is part of that */

@@ -6,6 +6,7 @@
 #include "dataplane/egress.h"
 #include "dataplane/ip_rules.h"
 #include "dataplane/port.h"
+#include "doctor/carried.h"
 #include "doctor/checks.h"
 
 /* The gateways of other links are resolved only once a packet needs them. */
@@ -63,16 +64,8 @@ void check_rules(json_t *findings)
 				MAX_FOLLOWED_RULES, version);
 }
 
-static bool has_ip4_address(const struct link *link)
-{
-	array_for_each(struct prefix, address, link->addresses)
-		if (address->addr.family == AF_INET)
-			return true;
-	return false;
-}
-
 /* A host with one port forwards nothing, and is right to have this off. */
-void check_forwarding(json_t *findings)
+static void check_left_to_kernel(json_t *findings)
 {
 	const char *left_ip6 = NULL;
 
@@ -85,7 +78,7 @@ void check_forwarding(json_t *findings)
 			continue;
 		if (port->interface->role == ROLE_CORE)
 			left_ip6 = link->name;
-		if (has_ip4_address(link) &&
+		if (link_is_numbered(link, AF_INET) &&
 		    host_sysctl("net/ipv4/conf/%s/forwarding", link->name) == 0)
 			mend_link(finding_add(findings, SEVERITY_NOTE, "forwarding",
 					      "%s: plain IPv4 is left to the kernel, which does "
@@ -99,4 +92,10 @@ void check_forwarding(json_t *findings)
 					 "kernel, which does not forward IPv6",
 					 left_ip6),
 			     "sysctl -w net/ipv6/conf/all/forwarding=1");
+}
+
+void check_forwarding(json_t *findings)
+{
+	check_left_to_kernel(findings);
+	check_sysctls(findings);
 }

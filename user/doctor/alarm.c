@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "doctor/alarm.h"
+
+#include "base/log.h"
+#include "doctor/checks.h"
+#include "kernel/ipsec.h"
+
+enum {
+	/* A look at a million routes takes a while, so it gets at most this share of the time. */
+	DUTY_CYCLE = 100
+};
+
+static struct ipsec_watch *watch;
+static struct event *due;
+static GHashTable *told; /* a set of the findings that hold */
+
+static GHashTable *texts_new(void)
+{
+	return g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+}
+
+static void look_in(int64_t microseconds)
+{
+	struct timeval delay = { microseconds / G_USEC_PER_SEC, microseconds % G_USEC_PER_SEC };
+
+	evtimer_add(due, &delay);
+}
+
+/* While there are policies it looks again and again, since the objects change too. */
+static void look(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
+		 void *unused G_GNUC_UNUSED)
+{
+	g_autoptr(json_t) findings = json_array();
+	g_autoptr(GHashTable) before = told;
+	int64_t start = g_get_monotonic_time();
+	json_t *finding;
+	size_t index;
+
+	told = texts_new();
+	check_against_ipsec(findings, ipsec_watched(watch));
+	json_array_foreach(findings, index, finding) {
+		const char *text = json_string_value(json_object_get(finding, "finding"));
+
+		if (g_hash_table_add(told, g_strdup(text)) && !g_hash_table_contains(before, text))
+			log_warning("%s", text);
+	}
+	if (!ipsec_is_idle(ipsec_watched(watch)))
+		look_in(MAX(G_USEC_PER_SEC, DUTY_CYCLE * (g_get_monotonic_time() - start)));
+}
+
+/* The kernel feed has the same news, and needs a moment to step aside. */
+static void on_policies(void)
+{
+	if (!evtimer_pending(due, NULL))
+		look_in(G_USEC_PER_SEC / 4);
+}
+
+bool alarm_start(struct event_base *loop)
+{
+	told = texts_new();
+	due = evtimer_new(loop, look, NULL);
+	watch = ipsec_watch_new(loop, on_policies);
+	on_policies();
+	return true;
+}
+
+void alarm_stop(void)
+{
+	g_clear_pointer(&watch, ipsec_watch_free);
+	g_clear_pointer(&due, event_free);
+	g_clear_pointer(&told, g_hash_table_unref);
+}
