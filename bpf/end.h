@@ -113,11 +113,28 @@ static __always_inline bool has_next_csid(ctx_t *ctx, const struct sid_entry *si
 	return sid->flavors & FLAVOR_NEXT_CSID && has_argument(ctx, sid);
 }
 
+/*
+ * RFC 2473 §7: the end of a tunnel reassembles. Each fragment must pass the SID's checks before it
+ * takes up memory, and the SID counts only the whole packet.
+ */
+static __always_inline enum reason take_fragment(ctx_t *ctx, struct packet *pkt,
+						 const struct sid_entry *sid)
+{
+	if (!sid->payloads)
+		return REASON_FRAGMENT;
+	TRY(inspect(ctx, pkt, sid));
+	pkt->counter = 0;
+	pkt->own_table = pkt->table;
+	pkt->detail = sid->table ?: pkt->table;
+	return PUNT_REASSEMBLE;
+}
+
 /* For any SID, and any chain of headers. */
 static __always_inline enum reason process_headers(ctx_t *ctx, struct packet *pkt,
 						   const struct sid_entry *sid)
 {
 	bool advanced = false;
+	enum reason reason;
 
 	if (has_next_csid(ctx, sid)) {
 		TRY(walk_to_srh(ctx, pkt));
@@ -129,7 +146,9 @@ static __always_inline enum reason process_headers(ctx_t *ctx, struct packet *pk
 		TRY(process_flavors(ctx, pkt, sid, &advanced));
 	if (advanced)
 		return REASON_NONE;
-	TRY(walk(ctx, pkt));
+	reason = walk(ctx, pkt);
+	if (reason)
+		return reason == REASON_FRAGMENT ? take_fragment(ctx, pkt, sid) : reason;
 	TRY(inspect(ctx, pkt, sid));
 	return process_srh(ctx, pkt, sid, true);
 }

@@ -19,6 +19,8 @@ static __always_inline enum reason steer(ctx_t *ctx, struct packet *pkt)
 
 	if (likely(route->counter))
 		matched(pkt, route->counter);
+	else
+		limit_path(pkt, route->mtu);
 	if (route->service.half[0])
 		pkt->service = ref_index(pkt->next);
 	pkt->next = route->next ?: (ref_t)CALL(look_up)(ctx, pkt);
@@ -189,11 +191,16 @@ static __always_inline enum reason push_outer(ctx_t *ctx, struct packet *pkt,
 static __always_inline enum reason encapsulate(ctx_t *ctx, struct packet *pkt)
 {
 	struct encap_entry *encap = array_at(&encaps, ref_index(pkt->next));
+	bool inserts = false;
 
 	if (unlikely(!encap))
 		return REASON_INTERNAL;
 	TRY(spend_hop(ctx, pkt));
-	if (unlikely(encap->flags & ENCAP_INSERT))
+	if (unlikely(encap->flags & (ENCAP_INSERT | ENCAP_LIMITED))) {
+		limit_path(pkt, READ_ONCE(encap->mtu));
+		inserts = encap->flags & ENCAP_INSERT;
+	}
+	if (unlikely(inserts))
 		TRY(CALL(insert_srh)(ctx, pkt));
 	else
 		TRY(push_outer(ctx, pkt, encap));

@@ -25,7 +25,8 @@ enum packet_flag {
 	PACKET_HASHED = 1 << 8,	     /* in the replication device: the skb has its hash */
 	PACKET_COPIED = 1 << 9,	     /* its O-flag has been seen to */
 	PACKET_WRAPS_CUSTOMER =
-		1 << 10, /* it was PACKET_CUSTOMER until this node encapsulated it */
+		1 << 10,	  /* it was PACKET_CUSTOMER until this node encapsulated it */
+	PACKET_LIMITED = 1 << 11, /* it has a `path_mtu` */
 };
 
 _Static_assert((int)PACKET_HMAC_REQUIRED == PORT_HMAC_REQUIRED, "a port hands it on as it is");
@@ -46,9 +47,11 @@ _Static_assert((int)PACKET_HMAC_REQUIRED == PORT_HMAC_REQUIRED, "a port hands it
 	__be16 type; /* the EtherType */                                                 \
 	__u16 flags;                                                                     \
 	__u16 port;                                                                      \
-	/* In a bridge: its Ethernet segment, and its circuit or 0 for a peer. */        \
-	__u32 fe2;                                                                       \
+	/* In a bridge: its circuit or 0 for a peer, and its Ethernet segment. */        \
 	__u32 member;                                                                    \
+	__u16 fe2;                                                                       \
+	/* The least MTU of its steering routes and segment lists, or 0. */              \
+	__u16 path_mtu;                                                                  \
 	/* The route whose service SID ends the list that is pushed next. */             \
 	__u32 service;
 
@@ -120,6 +123,21 @@ static __always_inline bool is_frame(const struct packet *pkt)
 static __always_inline bool is_tpid(__be16 type)
 {
 	return IS_TYPE(type, CTAG) || IS_TYPE(type, STAG);
+}
+
+/* Of two MTUs, where 0 is none. */
+static __always_inline __u32 lower_mtu(__u32 a, __u32 b)
+{
+	return a && (!b || a < b) ? a : b;
+}
+
+/* The next cell would overwrite pkt->mtu, so this one waits beside it until the packet leaves. */
+static __always_inline void limit_path(struct packet *pkt, __u32 mtu)
+{
+	if (!mtu)
+		return;
+	pkt->path_mtu = lower_mtu(mtu, pkt->path_mtu);
+	pkt->flags |= PACKET_LIMITED;
 }
 
 /* In assembly, or the compiler may take the field's address first, which the verifier forbids. */

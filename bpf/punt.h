@@ -41,6 +41,10 @@ static __always_inline bool within_budget(const struct packet *pkt)
 		return take_token(&budget->due[PUNT_CLASS_NEIGHBOR], 5000, 250);
 	case PUNT_FRAGMENT:
 		return take_token(&budget->due[PUNT_CLASS_FRAGMENT], 20000, 250);
+	case PUNT_REASSEMBLE:
+		return take_token(&budget->due[PUNT_CLASS_REASSEMBLE], 40000, 500);
+	case PUNT_PATH_MTU:
+		return take_token(&budget->due[PUNT_CLASS_PATH_MTU], 1000, 100);
 	case PUNT_ECHO:
 		return take_token(&budget->due[PUNT_CLASS_ECHO], 2000, 100);
 	case PUNT_LSP_ECHO:
@@ -154,6 +158,21 @@ static __always_inline bool is_reported(const struct packet *pkt, __u64 reason)
 	       !(pkt->flags & PACKET_ORIGINATED) && !IS_TYPE(pkt->own_type, FRAME);
 }
 
+/*
+ * A core router's Packet Too Big goes to the outer source. If that is a SID or elsewhere in a
+ * locator, the kernel never sees it.
+ */
+static __always_inline bool may_tell_path_mtu(ctx_t *ctx, const struct packet *pkt, __u64 reason)
+{
+	const struct ip6 *ip = frame_at(ctx, NETWORK, sizeof(*ip) + sizeof(struct icmp_header));
+
+	if ((reason != REASON_UNKNOWN_SID && reason != REASON_UPPER_LAYER) || !is_ip6(pkt) ||
+	    pkt->flags & (PACKET_CUSTOMER | PACKET_WRAPS_CUSTOMER | PACKET_ORIGINATED))
+		return false;
+	return ip && ip->next_header == NEXT_ICMPV6 &&
+	       ((const struct icmp_header *)(ip + 1))->type == ICMPV6_TOO_BIG;
+}
+
 /* Returns the verdict. */
 static __always_inline int stop(ctx_t *ctx, struct packet *pkt)
 {
@@ -163,6 +182,11 @@ static __always_inline int stop(ctx_t *ctx, struct packet *pkt)
 
 	if (reason < REASON_COUNT && may_be_lsp_echo(ctx, pkt) && CALL(is_lsp_echo)(ctx, pkt))
 		reason = pkt->reason = PUNT_LSP_ECHO;
+	if (may_tell_path_mtu(ctx, pkt, reason)) {
+		pkt->detail = reason;
+		pkt->counter = 0;
+		reason = pkt->reason = PUNT_PATH_MTU;
+	}
 	if (reason >= RESUME_AT_TC) {
 		reason = frame_resume(ctx, pkt, &verdict);
 		if (!reason && pkt->reason == RESUME_SEGMENTED)

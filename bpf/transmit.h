@@ -20,19 +20,33 @@ static __always_inline enum reason write_ethernet(ctx_t *ctx, const struct packe
 	return REASON_NONE;
 }
 
+/*
+ * For the packet at `at`. RFC 2473 §7.1: IPv6 cannot be asked to get shorter than 1280 bytes, so
+ * the outer packet is fragmented. A probe is there to find the MTU, and stays whole.
+ */
+static __always_inline bool may_fragment(ctx_t *ctx, const struct packet *pkt, __u32 at,
+					 __be16 type)
+{
+	const struct ip4 *ip = frame_at(ctx, at, sizeof(*ip));
+
+	if (IS_TYPE(type, IP6))
+		return pkt->pushed >= sizeof(struct ip6) &&
+		       frame_longest(pkt) <= at + IP6_MIN_MTU &&
+		       !(pkt->flags & PACKET_ORIGINATED && settings.injection.unfinished);
+	return IS_TYPE(type, IP4) && ip && !(ip->fragment & bpf_htons(IP4_DONT_FRAGMENT));
+}
+
 /* pkt->detail is the MTU. RFC 3032 §3.4: IPv4 under labels is fragmented as if it had none. */
 static __always_inline enum reason too_big(ctx_t *ctx, struct packet *pkt)
 {
 	__u32 at = NETWORK + pkt->pushed;
 	__be16 type = pkt->own_type;
-	const struct ip4 *ip;
 
 	if (IS_TYPE(type, LABELS) && !CALL(find_bottom)(ctx, pkt)) {
 		at = pkt->upper;
 		type = guess_payload(ctx, at);
 	}
-	ip = frame_at(ctx, at, sizeof(*ip));
-	if (!IS_TYPE(type, IP4) || !ip || ip->fragment & bpf_htons(IP4_DONT_FRAGMENT))
+	if (!may_fragment(ctx, pkt, at, type))
 		return REASON_TOO_BIG;
 	if (frame_count(pkt) == 1)
 		return PUNT_FRAGMENT;
@@ -65,10 +79,12 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 
 	if (unlikely(is_frame(pkt)))
 		return REASON_INTERNAL;
-	if ((pkt->flags & (PACKET_HOP_SPENT | PACKET_ALERT)) != PACKET_HOP_SPENT) {
+	if ((pkt->flags & (PACKET_HOP_SPENT | PACKET_ALERT | PACKET_LIMITED)) != PACKET_HOP_SPENT) {
 		TRY(spend_hop(ctx, pkt));
 		if (unlikely(pkt->flags & PACKET_ALERT))
 			TRY(CALL(restore_alert)(ctx, pkt));
+		if (unlikely(pkt->flags & PACKET_LIMITED))
+			pkt->mtu = lower_mtu(pkt->path_mtu, pkt->mtu);
 	}
 
 	neighbor.word = READ_ONCE(adjacency->neighbor.word);

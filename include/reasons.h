@@ -11,10 +11,12 @@ enum answer {
 	ANSWER_PORT_UNREACHABLE,
 	ANSWER_TOO_BIG,
 	ANSWER_TIME_EXCEEDED,
+	ANSWER_REASSEMBLY_TIME,
 	ANSWER_BAD_FIELD,
 	ANSWER_BAD_NEXT_HEADER,
 	ANSWER_BAD_OPTION,
 	ANSWER_BAD_UPPER_LAYER,
+	ANSWER_INCOMPLETE_CHAIN,
 };
 
 /* X(id, name, answer, meaning). The names are public: they appear in JSON and in metrics. */
@@ -32,7 +34,10 @@ enum answer {
 	X(BAD_OPTION, "bad_option", NONE, "a malformed option, or an unknown one marked discard") \
 	X(UNKNOWN_OPTION, "unknown_option", BAD_OPTION, "an unknown option marked discard and report") \
 	X(HEADER_CHAIN, "header_chain", NONE, "too many extension headers or options") \
-	X(FRAGMENT, "fragment", NONE, "a fragment that ends at a SID, which does not reassemble") \
+	X(FRAGMENT, "fragment", NONE, "a fragment that ends at a SID which does not decapsulate") \
+	X(BAD_FRAGMENT, "bad_fragment", NONE, "a fragment that is malformed or repeated, or overlaps another") \
+	X(REASSEMBLY_TIMEOUT, "reassembly_timeout", REASSEMBLY_TIME, "a fragment whose packet stayed incomplete for 60 seconds") \
+	X(REASSEMBLY_FULL, "reassembly_full", NONE, "a fragment that had to make room for later ones of its table") \
 	X(UPPER_LAYER, "upper_layer", BAD_UPPER_LAYER, "an upper-layer header that the SID does not take") \
 	X(PORT_UNREACHABLE, "port_unreachable", PORT_UNREACHABLE, "UDP to a SID, as traceroute sends") \
 	X(BAD_ICMP, "bad_icmp", NONE, "an echo request to a SID with a wrong checksum") \
@@ -92,6 +97,8 @@ enum reason {
 	PUNT_FRAGMENT,
 	PUNT_NEIGHBOR,
 	PUNT_LSP_ECHO,
+	PUNT_REASSEMBLE,
+	PUNT_PATH_MTU,
 	PUNT_OAM_COPY, /* only a copy: the packet goes on */
 	/* Nor these. */
 	RESUME_AT_TC,	  /* tc can do what XDP cannot */

@@ -196,6 +196,7 @@ struct icmp_header {
 };
 
 enum {
+	ICMPV6_TOO_BIG = 2,
 	ICMPV6_ECHO = 128,
 	ICMPV6_ECHO_ANSWER = 129,
 };

@@ -14,6 +14,8 @@ enum punt_class {
 	PUNT_CLASS_NEIGHBOR,
 	PUNT_CLASS_LSP_ECHO,
 	PUNT_CLASS_OAM_COPY,
+	PUNT_CLASS_REASSEMBLE,
+	PUNT_CLASS_PATH_MTU,
 	PUNT_CLASS_COUNT,
 };
 
@@ -41,13 +43,23 @@ struct punt {
 	__be16 own_type; /* that of what follows the pushed bytes */
 	__u32 own_table; /* where that packet's source can be reached */
 	__u32 ifindex;	 /* where it came in */
-	__u32 detail;	 /* an offset into it, or the egress MTU */
+	__u32 detail;	 /* an offset into it, an MTU, a SID's table or a reason */
 	__u32 label; /* the top entry of its stack as it came, if since changed or popped off IP */
 	__u32 len;
 	__u32 whole_len;
 	struct scoped_addr to; /* the next hop, once chosen */
 	__u8 packet[];
 };
+
+/* The Ethernet header of a reassembled packet, which the daemon sends into the replication device.
+ */
+struct reassembled {
+	__u32 instance;
+	__u32 table; /* that has its SID */
+	__u16 port;  /* that its first fragment came in by */
+	__u16 zero;
+	__be16 type;
+} __attribute__((packed));
 
 /* An S-BFD or STAMP probe for a reflector, from its IP header on. */
 struct probe_record {

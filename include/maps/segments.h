@@ -11,7 +11,7 @@ enum sid_flag {
 	SID_BY_VLAN = 1 << 3,	    /* End.DX2V */
 	SID_FLOODS = 1 << 4,	    /* End.DT2M */
 	SID_STAND_IN = 1 << 5,	    /* for a neighbour that is down, so it answers nothing */
-	SID_IN_KERNEL = 1 << 6, /* it is the kernel's own, and is found as the ip rules say */
+	SID_IN_KERNEL = 1 << 6,	    /* it is the kernel's own, and is found as the ip rules say */
 };
 
 struct sid_entry {
@@ -43,14 +43,16 @@ enum {
 enum encap_flag {
 	ENCAP_INSERT = 1 << 0,	/* `bytes` is only an SRH, with room for the packet's destination */
 	ENCAP_SERVICE = 1 << 1, /* the route's service SID goes where Arg.FE2 else would */
+	ENCAP_LIMITED = 1 << 2, /* it has an `mtu` */
 };
 
-/* An outer header, complete but for what depends on the packet. */
+/* An outer header, complete but for what depends on the packet. What is learned may change. */
 struct encap_entry {
 	ref_t next; /* towards the first segment */
 	__u16 len;
 	__u16 flags;
-	__u16 argument_at[2]; /* where in `bytes` Arg.FE2 goes, unless 0 */
+	__u8 argument_at[2]; /* where in `bytes` Arg.FE2 goes, unless 0 */
+	__u16 mtu;	     /* learned of its path, or 0 */
 	__u32 counter;
 	__u8 bytes[MAX_ENCAP_LEN];
 };

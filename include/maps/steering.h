@@ -8,7 +8,8 @@ struct route_entry {
 	ref_t next;		/* REF_NONE: look the packet up */
 	__u32 counter;		/* or 0 */
 	ref_t fallback;		/* taken if `next` has no valid policy, unless 0 */
-	__u32 in_kernel;	/* it is the kernel's own, which has applied it to what it sends */
+	__u16 mtu;		/* or 0; an entry that has one has no counter */
+	__u16 in_kernel;	/* it is the kernel's own, which has applied it to what it sends */
 	union ip6_addr service; /* for the policy's list to end with, unless zero */
 };
 

@@ -12,6 +12,7 @@
     frames      the same for a customer's Ethernet frames
     traffic     TCP and UDP between real sockets, and a tap that sees the frames
     icmp        the exact ICMP messages that a node should send
+    fragments   the fragments of an outer packet
     signing     HMAC keys, and the TLVs that they give
     stream      traffic that goes on while a test changes something
     mpls        label stacks, and the ICMP errors that carry them

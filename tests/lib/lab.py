@@ -172,6 +172,10 @@ class Lab:
     def sysctl(self, settings):
         self._undo.callback(self.node.sysctl, self.node.sysctl(settings))
 
+    def finally_run(self, command):
+        """Have `reset` run a command of srbpf's."""
+        self._undo.callback(self.node.cli, command)
+
     def configuration(self, *lines):
         """`lines`, with a source address and the ports that they leave out, as core ports."""
         named = {line.split()[2] for line in lines if line.startswith("interface add")}

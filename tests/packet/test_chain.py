@@ -58,6 +58,8 @@ def test_harmful_headers(hook):
                        outer(DECAP_SID) / srh([DECAP_SID]) / headers):
             # Behind an SRH, Hop-by-Hop is out of place whatever is in it.
             late = packet.nh == 43 and name == "hop-by-hop option"
+            if reason == "fragment" and packet.dst == DECAP_SID:
+                continue  # tests/net/test_reassembly.py
             assert hook.run(packet / udp(4)) == dropped("header_order" if late else reason), name
 
 

@@ -43,6 +43,7 @@ const struct noun *const nouns[] = {
 	&ping_noun,
 	&traceroute_noun,
 	&oam_noun,
+	&pmtu_noun,
 	&trace_noun,
 	&top_noun,
 	&doctor_noun,

@@ -18,6 +18,8 @@ enum action {
 	/* These take struct arguments, where those above take an object. */
 	ACTION_ROUTE_GET,
 	ACTION_MAC_FLUSH,
+	ACTION_PMTU_SHOW,
+	ACTION_PMTU_FLUSH,
 	ACTION_PATH_COMPUTE,
 	ACTION_TOPOLOGY_SHOW,
 	ACTION_TOPOLOGY_IMPORT,
@@ -103,7 +105,7 @@ extern const struct noun srv6_noun, mpls_noun, interface_noun, domain_noun, key_
 extern const struct noun algorithm_noun, node_noun, link_noun, template_noun, ti_lfa_noun,
 	microloop_noun, topology_noun;
 extern const struct noun apply_noun, config_noun, status_noun, stats_noun;
-extern const struct noun ping_noun, traceroute_noun, oam_noun;
+extern const struct noun ping_noun, traceroute_noun, oam_noun, pmtu_noun;
 extern const struct noun trace_noun, top_noun, doctor_noun;
 
 /* Ends with NULL. Those with objects come first, so an enum kind is an index. */

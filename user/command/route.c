@@ -10,11 +10,13 @@ static const struct option_row options[] = {
 	{ "table", "N", &table_value, offsetof(struct route, table), KEY,
 	  "a table's number or a VRF, if not main", .initial = RT_TABLE_MAIN },
 	TARGET_OPTIONS(struct route),
+	{ "mtu", "BYTES", &number_value, offsetof(struct route, mtu), RARE,
+	  "the longest packet to send, with its encapsulation", .min = 68, .max = UINT16_MAX },
 	{ 0 },
 };
 
 static const struct layout layouts[] = {
-	{ "", .columns = "prefix table " TARGET_COLUMNS " packets bytes active reason" },
+	{ "", .columns = "prefix table " TARGET_COLUMNS " mtu packets bytes active reason" },
 	{ 0 },
 };
 

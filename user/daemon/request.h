@@ -30,6 +30,8 @@ request_handler handle_show, handle_route_get, handle_config_show;
 request_handler handle_ping, handle_traceroute, handle_oam_show;
 /* watch.c and doctor.c */
 request_handler handle_trace, handle_top, handle_doctor;
+/* pmtu.c */
+request_handler handle_pmtu_show, handle_pmtu_flush;
 /* status.c */
 request_handler handle_status, handle_stats;
 

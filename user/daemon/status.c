@@ -79,6 +79,9 @@ static json_t *slow_path_json(const struct slow_path_report *report)
 	protocol_put_number(counts, "echo_replies", report->echo_replies);
 	protocol_put_number(counts, "fragmented", report->fragmented);
 	protocol_put_number(counts, "held", report->held);
+	protocol_put_number(counts, "reassembled", report->reassembled);
+	protocol_put_number(counts, "too_big_accepted", report->too_big_accepted);
+	protocol_put_number(counts, "too_big_ignored", report->too_big_ignored);
 	return counts;
 }
 

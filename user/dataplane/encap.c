@@ -2,6 +2,9 @@
 #include "dataplane/encap.h"
 
 #include "dataplane/hmac.h"
+#include "dataplane/pmtu.h"
+
+static GQueue tunnels;
 
 /* RFC 8754 §4.1, with the last `listed` segments, and `kept` free places for later ones. */
 static void write_srh(struct srh *srh, const GArray *segments, unsigned int listed,
@@ -29,9 +32,9 @@ static void write_inserted(struct encap_entry *encap, const struct encap_plan *p
 /* An HMAC leaves no room for a value that differs from packet to packet. */
 static void place_argument(struct encap_entry *encap, const struct encap_plan *plan)
 {
-	if ((!plan->argument_bit && !plan->takes_service) || plan->key)
+	if ((!plan->argument_bit && !plan->services) || plan->key)
 		return;
-	encap->flags = plan->takes_service ? ENCAP_SERVICE : 0;
+	encap->flags = plan->services ? ENCAP_SERVICE : 0;
 	if (plan->segments->len == 1)
 		encap->argument_at[0] = offsetof(struct ip6, destination) + plan->argument_bit / 8;
 	if (encap->len > sizeof(struct ip6))
@@ -62,6 +65,63 @@ static void write_outer(struct encap_entry *encap, const struct encap_plan *plan
 	place_argument(encap, plan);
 }
 
+const GQueue *encap_tunnels(void)
+{
+	return &tunnels;
+}
+
+struct encap_entry *encap_entry_of(const struct encap *encap)
+{
+	return pool_at(POOL_ENCAPS, ref_index(encap->way.ref));
+}
+
+static void destroy(struct way *way)
+{
+	struct encap *encap = (struct encap *)way;
+
+	pmtu_forget(encap);
+	if (encap->in_tunnels.data)
+		g_queue_unlink(&tunnels, &encap->in_tunnels);
+	pool_retire(POOL_ENCAPS, ref_index(way->ref));
+}
+
+static struct prefix last_segment(const struct encap_plan *plan)
+{
+	const GArray *segments = plan->segments;
+
+	if (plan->services)
+		return *plan->services;
+	return prefix_of(&g_array_index(segments, struct addr, segments->len - 1),
+			 plan->argument_bit ?: 128);
+}
+
+/* The same bytes before the service SIDs of two nodes are two paths, each with its own MTU. */
+static struct way *intern(const struct encap_entry *entry, struct prefix last, struct way *next)
+{
+	static const struct way_type type = { .destroy = destroy };
+	struct identity {
+		struct prefix last;
+		struct encap_entry entry;
+	} __attribute__((packed)) key = { last, *entry };
+	size_t size = offsetof(struct identity, entry.bytes) + entry->len;
+	struct encap *encap = (struct encap *)way_find(&type, &key, size);
+
+	if (encap) {
+		way_release(next);
+		return &encap->way;
+	}
+	encap = way_new(&type, &key, size, sizeof(*encap));
+	encap->way.ref = make_ref(REF_ENCAP, pool_take(POOL_ENCAPS));
+	encap->last = last;
+	memcpy(encap_entry_of(encap), entry, offsetof(struct encap_entry, bytes) + entry->len);
+	if (!(entry->flags & ENCAP_INSERT)) {
+		encap->in_tunnels.data = encap;
+		g_queue_push_tail_link(&tunnels, &encap->in_tunnels);
+	}
+	way_set_branches(&encap->way, &(struct branch){ .to = next, .weight = 1 }, 1);
+	return &encap->way;
+}
+
 struct way *encap_way(const struct encap_plan *plan, struct way *next, char **obstacle)
 {
 	const struct srv6 *srv6 = model_srv6(installed_model());
@@ -78,5 +138,5 @@ struct way *encap_way(const struct encap_plan *plan, struct way *next, char **ob
 		write_inserted(&encap, plan);
 	else
 		write_outer(&encap, plan, source, srv6->hop_limit ?: DEFAULT_HOP_LIMIT);
-	return way_entry(REF_ENCAP, &encap, offsetof(struct encap_entry, bytes) + encap.len, next);
+	return intern(&encap, last_segment(plan), next);
 }

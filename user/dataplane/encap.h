@@ -11,9 +11,21 @@ struct encap_plan {
 	struct addr source;	   /* none for that of `srv6 set` */
 	const struct key *key;	   /* or NULL */
 	unsigned int argument_bit; /* where in the last segment Arg.FE2 goes, unless 0 */
-	bool takes_service; /* the last segment only keeps the place of a route's service SID */
+	/* Unless NULL, the last segment only keeps the place of a route's service SID in this. */
+	const struct prefix *services;
 	uint32_t counter;
 };
+
+/* The way of an encap_entry. */
+struct encap {
+	struct way way;
+	struct prefix last; /* has the last segment of every packet */
+	GList in_tunnels;
+};
+
+/* Of struct encap: those that push an outer header. */
+const GQueue *encap_tunnels(void);
+struct encap_entry *encap_entry_of(const struct encap *encap);
 
 /* Takes over the hold on `next`. NULL, with why, if that is NULL or there is no source address. */
 struct way *encap_way(const struct encap_plan *plan, struct way *next, char **obstacle);

@@ -7,6 +7,7 @@
 #include "dataplane/counters.h"
 #include "dataplane/fib.h"
 #include "dataplane/keyed.h"
+#include "dataplane/replicator.h"
 #include "dataplane/table.h"
 #include "dataplane/tracer.h"
 
@@ -69,6 +70,27 @@ uint64_t exchange_uncopied(void)
 	for (uint32_t row = 0; !bpf_map_lookup_elem(fd, &row, &budget); row++)
 		sum += budget.uncopied;
 	return sum;
+}
+
+/* After a failure it is for the daemon's tick to try again, and not for each packet. */
+int exchange_loop(void)
+{
+	g_autofree char *obstacle = replicator_obstacle();
+
+	replicator_want();
+	if (!programs->settings->loop_out && !obstacle)
+		replicator_settle(false);
+	return (int)programs->settings->loop_out;
+}
+
+struct reassembled exchange_reassembled(const struct punt *first)
+{
+	return (struct reassembled){
+		.instance = programs->settings->instance,
+		.table = first->own_table,
+		.port = first->port,
+		.type = first->type,
+	};
 }
 
 bool exchange_rehearse(ref_t next, GByteArray *frame, int *ifindex)

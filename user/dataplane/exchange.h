@@ -32,6 +32,11 @@ void exchange_exempt(uint64_t cookie);
 /* The link that packets to `destination` would leave on or, if local, belong to; or 0. */
 int exchange_link_towards(uint32_t table, const struct addr *destination);
 
+/* Makes the replication device if there is none. Returns the end to send into, or 0. */
+int exchange_loop(void);
+/* For the packet that the fragment in `first` began. */
+struct reassembled exchange_reassembled(const struct punt *first);
+
 /* Makes the frame what would leave if it were sent to `next`, and counts nothing. */
 bool exchange_rehearse(ref_t next, GByteArray *frame, int *ifindex);
 /* The ring buffer of struct probe_record; dup() it too. */

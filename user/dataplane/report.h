@@ -38,6 +38,10 @@ struct slow_path_report {
 	uint64_t echo_replies;
 	uint64_t fragmented;
 	uint64_t held; /* for a neighbour */
+	uint64_t reassembled;
+	/* Packet Too Big about a tunnel's packet. */
+	uint64_t too_big_accepted;
+	uint64_t too_big_ignored;
 };
 
 struct dataplane_report {

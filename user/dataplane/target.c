@@ -55,7 +55,7 @@ static struct way *segments_way(const struct target *target, const struct target
 		.source = target->source,
 		.key = model_key(installed_model(), target->hmac),
 		.argument_bit = use->last && use->last->len < 128 ? use->last->len : 0,
-		.takes_service = use->takes_service,
+		.services = use->services,
 		.counter = use->replaces_label ? 0 : use->counter,
 	};
 
@@ -63,11 +63,12 @@ static struct way *segments_way(const struct target *target, const struct target
 		installer_follow(TOPIC_KEYS);
 	if (!segments)
 		return NULL;
-	return encap_way(&plan,
-			 target->nexthops->len ?
-				 nexthops_way(target->nexthops, obstacle) :
-				 first_segment_way(target, use, &g_array_index(segments, struct addr, 0)),
-			 obstacle);
+	return encap_way(
+		&plan,
+		target->nexthops->len ?
+			nexthops_way(target->nexthops, obstacle) :
+			first_segment_way(target, use, &g_array_index(segments, struct addr, 0)),
+		obstacle);
 }
 
 /* Leaves out the lists that cannot be built. */
@@ -118,7 +119,7 @@ struct way *target_service_way(const struct prefix *service, struct way *next, c
 {
 	struct encap_plan plan = {
 		.segments = &(GArray){ .data = (char *)&service->addr, .len = 1 },
-		.takes_service = !prefix_is_host(service),
+		.services = prefix_is_host(service) ? NULL : service,
 	};
 
 	return encap_way(&plan, next, obstacle);

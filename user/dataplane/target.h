@@ -9,11 +9,11 @@
 struct target_use {
 	bool reduced;
 	const struct prefix *last; /* in place of its last segment; Arg.FE2 follows the prefix */
-	bool takes_service;	   /* `last` only keeps the place of each route's service SID */
-	bool replaces_label;	   /* it is bound to the top label, which goes */
-	uint8_t nulls;		   /* STACK_NULL_IP4 and STACK_NULL_IP6 */
-	uint32_t kernel_table; /* of the kernel's own route that it stands for, or 0 */
-	uint32_t counter;	   /* for that label, or else for the list */
+	const struct prefix *services; /* `last` only keeps the place of each route's SID in it */
+	bool replaces_label;	       /* it is bound to the top label, which goes */
+	uint8_t nulls;		       /* STACK_NULL_IP4 and STACK_NULL_IP6 */
+	uint32_t kernel_table;	       /* of the kernel's own route that it stands for, or 0 */
+	uint32_t counter;	       /* for that label, or else for the list */
 };
 
 struct way *target_way(const struct target *target, char **obstacle);

@@ -105,7 +105,7 @@ static struct way *segments_then_service(struct target target, const struct addr
 		g_array_append_val(segments, last.addr);
 	target.segments = segments;
 	use.last = prefix_is_host(service) ? service : &last;
-	use.takes_service = !prefix_is_host(service);
+	use.services = prefix_is_host(service) ? NULL : service;
 	return target_way_for(&target, &use, obstacle);
 }
 

@@ -168,14 +168,21 @@ static bool say_seg6(GString *line, const GArray *hops, const struct addr *sourc
 	}
 }
 
-static bool say_route(GString *line, const struct route_key *key, const GArray *hops,
+/*
+ * Linux forwards into a seg6 or seg6local route before it looks at the route's MTU, which so binds
+ * only what the host itself sends. That stays with the kernel. Under labels the MTU binds all.
+ */
+static bool say_route(GString *line, const struct route_key *key, const struct kernel_route *route,
 		      const struct addr *source, GError **error)
 {
+	const GArray *hops = route->nexthops->hops;
 	g_autofree char *name = route_name(key);
 
 	g_string_append_printf(line, "route add %s", name);
 	if (tunnel_type(hops) == LWTUNNEL_ENCAP_SEG6)
 		return say_seg6(line, hops, source, error);
+	if (route->mtu)
+		g_string_append_printf(line, " mtu %u", route->mtu);
 	say_labels(line, "labels", first_stack(hops));
 	return say_labelled_hops(line, hops, first_stack(hops), error);
 }
@@ -188,8 +195,6 @@ static bool say(GString *line, const struct route_key *key, const struct kernel_
 
 	if (route->selective)
 		return refuse(error, "it applies only to some sources or TOS values");
-	if (route->mtu)
-		return refuse(error, "it has an MTU of its own");
 	if (route->type != RTN_UNICAST || key->table == RT_TABLE_LOCAL)
 		return refuse(error, "it is not a unicast route");
 	if (!check_hops(hops, error))
@@ -198,7 +203,7 @@ static bool say(GString *line, const struct route_key *key, const struct kernel_
 		return say_label(line, route_key_label(key), hops, error);
 	if (tunnel_type(hops) == LWTUNNEL_ENCAP_SEG6_LOCAL)
 		return say_sid(line, key, hops, model, source, error);
-	return say_route(line, key, hops, source, error);
+	return say_route(line, key, route, source, error);
 }
 
 char *translate(const struct route_key *key, const struct kernel_route *route,

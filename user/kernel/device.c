@@ -118,7 +118,9 @@ int device_make_plain_pair(const char *name, const char *peer)
 {
 	int failure = if_nametoindex(name) && if_nametoindex(peer) ? 0 : make_pair(name, peer);
 
-	return failure ?: make_plain(name) ?: make_plain(peer);
+	/* The end that comes up last can send at once. The other waits for the kernel's link watch.
+	 */
+	return failure ?: make_plain(peer) ?: make_plain(name);
 }
 
 int device_delete(int ifindex)

@@ -5,6 +5,7 @@
 
 #include "base/collections.h"
 #include "command/noun.h"
+#include "dataplane/pmtu.h"
 #include "dataplane/report.h"
 #include "feed/feed.h"
 #include "metrics/exposition.h"
@@ -317,6 +318,10 @@ static void write_node(GString *page)
 		{ "slow_path_echo_replies_total", "Echo requests to a SID that were answered.", slow->echo_replies },
 		{ "slow_path_fragmented_total", "Packets fragmented.", slow->fragmented },
 		{ "slow_path_held_total", "Packets held until a neighbour was resolved.", slow->held },
+		{ "slow_path_reassembled_total", "Packets reassembled at a SID.", slow->reassembled },
+		{ "slow_path_too_big_accepted_total", "Packet Too Big messages about a segment list of this node.", slow->too_big_accepted },
+		{ "slow_path_too_big_ignored_total", "Packet Too Big messages about a tunnel that were not believed.", slow->too_big_ignored },
+		{ "path_mtus", "Segment lists with a learned MTU.", pmtus_count() },
 		{ "oam_copies_total", "Packets copied to the daemon for their O-flag.", oam.copies },
 		{ "oam_copies_suppressed_total", "Copies that the rate limit withheld.", oam.copies_suppressed },
 		{ "lsp_ping_requests_total", "MPLS echo requests that reached the daemon.", oam.lsp_requests },

@@ -126,6 +126,7 @@ struct target {
 enum {
 	DEFAULT_HOP_LIMIT = 64,
 	DEFAULT_OAM_RATE = 100,
+	DEFAULT_PMTU_AGE = 600, /* RFC 8201 §4 */
 };
 
 struct srv6 {
@@ -133,6 +134,7 @@ struct srv6 {
 	struct addr source;
 	uint32_t hop_limit;
 	uint32_t oam_rate;
+	uint32_t pmtu_age; /* seconds */
 };
 
 enum role {
@@ -200,6 +202,7 @@ struct route {
 	struct prefix prefix;
 	struct table_name table;
 	struct target target;
+	uint32_t mtu; /* of the packet with its encapsulation */
 };
 
 struct behavior_info {

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Routes that steer a prefix into a segment list or a label stack. */
+#include "base/error.h"
 #include "model/kind.h"
 #include "model/target.h"
+#include "wire.h"
 
 static bool route_check(const struct object *object, GError **error)
 {
 	const struct route *route = (const struct route *)object;
 
+	if (route->mtu && route->mtu < IP6_MIN_MTU &&
+	    (route->prefix.addr.family == AF_INET6 || route->target.segments->len ||
+	     route->target.service.sid.family))
+		return misuse(error, "mtu %u is too small for IPv6 and SRv6, which need %u",
+			      route->mtu, IP6_MIN_MTU);
 	return target_check(&route->target,
 			    route->prefix.addr.family == AF_INET ? CARRIES_IPV4 : CARRIES_IPV6,
 			    error);

@@ -2,14 +2,11 @@
 #include "slowpath/fragment.h"
 
 #include <netinet/ip.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "slowpath/checksum.h"
 #include "slowpath/punt.h"
-
-enum {
-	FRAGMENT_UNIT = 8
-};
 
 /* RFC 791 §3.1: later fragments keep only the options that are marked as copied. */
 static void blank_uncopied_options(uint8_t *header, size_t header_len)
@@ -43,15 +40,12 @@ static GByteArray *cut(const struct ip_packet *whole, const struct ip4 *ip, size
 }
 
 /* RFC 791 §3.2 */
-bool fragment(const struct punt *punt, void (*emit)(const struct punt *piece))
+static bool fragment_ip4(const struct punt *punt, struct ip_packet whole,
+			 void (*emit)(const struct punt *piece))
 {
-	struct ip_packet whole;
 	size_t headers, room, total;
 	struct ip4 ip;
 
-	if (punt->flags & PUNT_PARTIAL || !punt_parse_own(punt, &whole) ||
-	    whole.family != AF_INET || !ip_packet_is_sound(&whole, false))
-		return false;
 	memcpy(&ip, whole.bytes, sizeof(ip));
 	whole.len = MIN(whole.len, ntohs(ip.total_length));
 	headers = punt_prefix_len(punt) + ip4_header_length(&ip);
@@ -69,4 +63,83 @@ bool fragment(const struct punt *punt, void (*emit)(const struct punt *piece))
 		emit(piece);
 	}
 	return true;
+}
+
+/* A copy in which the innermost IPv6 header that this node pushed counts as the packet's own. */
+static struct punt *own_tunnel(const struct punt *punt)
+{
+	struct punt *tunnel = g_memdup2(punt, offsetof(struct punt, packet) + punt->len);
+	struct layer layer = { tunnel->type, tunnel->packet, tunnel->len };
+
+	while (layer.bytes < tunnel->packet + punt->pushed) {
+		if (layer.ethertype == htons(ETHERTYPE_IP6))
+			tunnel->pushed = layer.bytes - tunnel->packet;
+		if (!layer_enter(&layer))
+			break;
+	}
+	tunnel->own_type = htons(ETHERTYPE_IP6);
+	if (tunnel->pushed == punt->pushed)
+		g_clear_pointer(&tunnel, g_free);
+	return tunnel;
+}
+
+static GByteArray *cut_ip6(const uint8_t *whole, const struct leading_headers *headers,
+			   struct ip6_fragment header, size_t len)
+{
+	size_t offset = ntohs(header.offset_more) & IP6_OFFSET;
+	GByteArray *piece = g_byte_array_new();
+
+	header.next_header = whole[headers->link];
+	g_byte_array_append(piece, whole, headers->len);
+	g_byte_array_append(piece, (uint8_t *)&header, sizeof(header));
+	g_byte_array_append(piece, whole + headers->len + offset, len);
+	piece->data[headers->link] = NEXT_FRAGMENT;
+	store_be16(piece->data + offsetof(struct ip6, payload_length),
+		   piece->len - sizeof(struct ip6));
+	return piece;
+}
+
+/* RFC 2473 §7.1 (b) and RFC 8200 §4.5. The innermost tunnel is the one that goes furthest. */
+static bool fragment_tunnel(const struct punt *punt, void (*emit)(const struct punt *piece))
+{
+	g_autofree struct punt *tunnel = own_tunnel(punt);
+	struct ip6_fragment header = { .id = arc4random() };
+	struct leading_headers headers;
+	size_t before, room, total;
+	const uint8_t *whole;
+
+	if (!tunnel)
+		return false;
+	whole = tunnel->packet + tunnel->pushed;
+	if (!leading_headers_find(&headers, whole, tunnel->len - tunnel->pushed))
+		return false;
+	before = tunnel->pushed + headers.len;
+	if (punt->detail < before + sizeof(header) + FRAGMENT_UNIT)
+		return false;
+	room = (punt->detail - before - sizeof(header)) / FRAGMENT_UNIT * FRAGMENT_UNIT;
+	total = tunnel->len - before;
+
+	for (size_t offset = 0; offset < total; offset += room) {
+		g_autoptr(GByteArray) packet = NULL;
+		g_autofree struct punt *piece = NULL;
+
+		header.offset_more =
+			htons(offset | (offset + room < total ? IP6_MORE_FRAGMENTS : 0));
+		packet = cut_ip6(whole, &headers, header, MIN(room, total - offset));
+		piece = punt_with_packet(tunnel, packet->data, packet->len);
+		/* No error about it may go to the outer source, which is this node. */
+		piece->flags |= PUNT_ORIGINATED;
+		emit(piece);
+	}
+	return true;
+}
+
+bool fragment(const struct punt *punt, void (*emit)(const struct punt *piece))
+{
+	struct ip_packet own;
+
+	if (punt->flags & PUNT_PARTIAL || !punt_parse_own(punt, &own) ||
+	    !ip_packet_is_sound(&own, false))
+		return false;
+	return own.family == AF_INET ? fragment_ip4(punt, own, emit) : fragment_tunnel(punt, emit);
 }

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Fragments IPv4 before its encapsulation, so that the far end of the path need not reassemble. */
+/*
+ * Fragments IPv4 before its encapsulation, so that the far end of the path need not reassemble. No
+ * router may do that to IPv6, so for that it fragments the outer packet, which is this node's own.
+ */
 #pragma once
 
 #include <stdbool.h>

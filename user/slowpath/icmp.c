@@ -17,6 +17,7 @@ enum {
 	ICMP4_MAX_LEN = 576,	     /* RFC 1812 §4.3.2.3 */
 	INTERNETWORK_CONTROL = 0xc0, /* RFC 1812 §4.3.2.5 */
 	IP4_MIN_MTU = 68,
+	INCOMPLETE_CHAIN = 3,	  /* RFC 8200 §4.5 */
 	SR_UPPER_LAYER_ERROR = 4, /* RFC 8754 §8.1 */
 };
 
@@ -38,10 +39,12 @@ static const struct {
 	[ANSWER_TOO_BIG] = { { ICMP_DEST_UNREACH, ICMP_FRAG_NEEDED }, { ICMP6_PACKET_TOO_BIG, 0 } },
 	[ANSWER_TIME_EXCEEDED] = { { ICMP_TIME_EXCEEDED, ICMP_EXC_TTL },
 				   { ICMP6_TIME_EXCEEDED, ICMP6_TIME_EXCEED_TRANSIT } },
+	[ANSWER_REASSEMBLY_TIME] = { {}, { ICMP6_TIME_EXCEEDED, ICMP6_TIME_EXCEED_REASSEMBLY } },
 	[ANSWER_BAD_FIELD] = { {}, { ICMP6_PARAM_PROB, ICMP6_PARAMPROB_HEADER } },
 	[ANSWER_BAD_NEXT_HEADER] = { {}, { ICMP6_PARAM_PROB, ICMP6_PARAMPROB_NEXTHEADER } },
 	[ANSWER_BAD_OPTION] = { {}, { ICMP6_PARAM_PROB, ICMP6_PARAMPROB_OPTION } },
 	[ANSWER_BAD_UPPER_LAYER] = { {}, { ICMP6_PARAM_PROB, SR_UPPER_LAYER_ERROR } },
+	[ANSWER_INCOMPLETE_CHAIN] = { {}, { ICMP6_PARAM_PROB, INCOMPLETE_CHAIN } },
 };
 
 static const enum answer answers[REASON_COUNT] = {
@@ -101,7 +104,8 @@ static uint32_t detail_of(const struct punt *punt, enum answer answer, int famil
 	uint32_t mtu = punt->detail - MIN(punt->detail, punt_prefix_len(punt));
 
 	if (answer == ANSWER_TOO_BIG)
-		return family == AF_INET ? CLAMP(mtu, IP4_MIN_MTU, UINT16_MAX) : mtu;
+		return family == AF_INET ? CLAMP(mtu, IP4_MIN_MTU, UINT16_MAX) :
+					   MAX(mtu, IP6_MIN_MTU);
 	return answer >= ANSWER_BAD_FIELD ? punt->detail : 0;
 }
 
@@ -193,9 +197,8 @@ static void send_error(const struct punt *punt, enum answer answer, struct messa
 		send_routed(origin_of(punt), ethertype_of(packet->family), error->data, error->len);
 }
 
-void icmp_report(const struct punt *punt, enum reason reason)
+void icmp_answer(const struct punt *punt, enum answer answer)
 {
-	enum answer answer = answers[reason];
 	struct ip_packet packet;
 	struct message message;
 
@@ -213,6 +216,11 @@ void icmp_report(const struct punt *punt, enum reason reason)
 		send_error(punt, answer, message, &packet);
 	else
 		slow_path_counts.icmp_suppressed++;
+}
+
+void icmp_report(const struct punt *punt, enum reason reason)
+{
+	icmp_answer(punt, answers[reason]);
 }
 
 static enum reason check_echo(const struct punt *punt, struct ip_packet *packet)

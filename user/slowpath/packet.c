@@ -99,6 +99,27 @@ bool ip_packet_is_sound(const struct ip_packet *packet, bool partial)
 	return partial || (len <= packet->len && packet->len <= MAX(len, PADDED_LEN));
 }
 
+bool leading_headers_find(struct leading_headers *headers, const uint8_t *ip6, size_t len)
+{
+	*headers = (struct leading_headers){ .len = sizeof(struct ip6),
+					     .link = offsetof(struct ip6, next_header) };
+	while (headers->len <= len) {
+		const uint8_t *header = ip6 + headers->len;
+		uint8_t type = ip6[headers->link];
+
+		if (type != NEXT_HOP_BY_HOP && type != NEXT_ROUTING && type != NEXT_DESTINATION)
+			return true;
+		if (headers->len + extension_length(0) > len)
+			break;
+		if (type == NEXT_ROUTING &&
+		    header[offsetof(struct srh, routing_type)] == ROUTING_TYPE_SRH)
+			headers->srh = headers->len;
+		headers->link = headers->len;
+		headers->len += extension_length(header[offsetof(struct extension, hdr_ext_len)]);
+	}
+	return false;
+}
+
 size_t label_stack_len(const uint8_t *bytes, size_t len)
 {
 	for (size_t end = LABEL_SIZE; end <= len; end += LABEL_SIZE)
@@ -114,7 +135,7 @@ uint16_t guess_ethertype(const uint8_t *bytes, size_t len)
 	return ethertype_of(*bytes >> 4 == 4 ? AF_INET : AF_INET6);
 }
 
-static uint16_t tunnelled_type(uint8_t protocol)
+uint16_t tunnelled_type(uint8_t protocol)
 {
 	switch (protocol) {
 	case NEXT_IPV4:

@@ -7,6 +7,10 @@
 #include "base/addr.h"
 #include "wire.h"
 
+enum {
+	FRAGMENT_UNIT = 8
+};
+
 struct ip_packet {
 	int family;
 	const uint8_t *bytes;
@@ -27,6 +31,18 @@ bool ip_packet_parse(struct ip_packet *packet, uint16_t ethertype, const void *b
  */
 bool ip_packet_is_sound(const struct ip_packet *packet, bool partial);
 uint16_t ethertype_of(int family);
+/* The EtherType of what a tunnel carries as `protocol`, or 0. */
+uint16_t tunnelled_type(uint8_t protocol);
+
+/* The headers that every fragment of an IPv6 packet repeats (RFC 8200 §4.5). */
+struct leading_headers {
+	size_t len;
+	size_t link; /* the Next Header field that names what follows them */
+	size_t srh;  /* the last SRH among them, or 0 */
+};
+
+/* False if the packet ends before they do. */
+bool leading_headers_find(struct leading_headers *headers, const uint8_t *ip6, size_t len);
 
 /* 0 if it has no bottom. */
 size_t label_stack_len(const uint8_t *bytes, size_t len);

@@ -10,12 +10,16 @@
 #include "base/log.h"
 #include "base/rate.h"
 #include "dataplane/exchange.h"
+#include "dataplane/pmtu.h"
 #include "slowpath/fragment.h"
 #include "slowpath/hold.h"
 #include "slowpath/icmp.h"
 #include "slowpath/offloaded.h"
 #include "slowpath/punt.h"
+#include "slowpath/reassembly.h"
+#include "slowpath/reentry.h"
 #include "slowpath/send.h"
+#include "slowpath/too_big.h"
 
 enum {
 	/* Packets in one turn, after which the daemon's other work has its own. */
@@ -26,6 +30,7 @@ static struct {
 	int ring_fd;
 	struct ring_buffer *ring;
 	struct event *readable;
+	struct event *ticker;
 	unsigned int turn_left;
 	punt_handler *oam;
 } slow = { .ring_fd = -1 };
@@ -55,8 +60,18 @@ static void log_hmac_failure(const struct punt *punt)
 			    drop_reasons[punt->reason].meaning);
 }
 
+/* A GSO packet whose frames must be fragmented is cut up by the replication device. */
+static bool lacked_replicator(const struct punt *punt)
+{
+	return punt->reason == REASON_TOO_BIG && punt->flags & PUNT_PARTIAL &&
+	       punt->own_type == htons(ETHERTYPE_IP6) &&
+	       punt->detail < IP6_MIN_MTU + (size_t)punt->pushed;
+}
+
 static void report(struct punt *punt)
 {
+	if (lacked_replicator(punt))
+		exchange_loop();
 	if (punt->reason >= REASON_HMAC_MISSING && punt->reason <= REASON_HMAC_TOO_LONG)
 		log_hmac_failure(punt);
 	punt_undo_insertion(punt);
@@ -78,6 +93,10 @@ static int on_punt(void *context G_GNUC_UNUSED, void *record, size_t size G_GNUC
 		icmp_answer_echo(punt);
 	else if (punt->reason == PUNT_LSP_ECHO || punt->reason == PUNT_OAM_COPY)
 		slow.oam(punt);
+	else if (punt->reason == PUNT_REASSEMBLE)
+		reassemble(punt, g_get_monotonic_time(), reentry_send);
+	else if (punt->reason == PUNT_PATH_MTU)
+		too_big_take(punt);
 	else
 		forward(punt);
 	return --slow.turn_left ? 0 : -EAGAIN;
@@ -90,9 +109,16 @@ static void on_readable(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUS
 	ring_buffer__consume(slow.ring);
 }
 
+static void on_tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
+		    void *arg G_GNUC_UNUSED)
+{
+	reassembly_expire(g_get_monotonic_time());
+	pmtus_expire();
+}
+
 bool slowpath_start(struct event_base *loop, punt_handler *oam, GError **error)
 {
-	if (!send_open(error))
+	if (!send_open(error) || !reentry_open(error) || !too_big_listen(loop, error))
 		return false;
 	slow.ring_fd = fcntl(exchange_ring_fd(), F_DUPFD_CLOEXEC, 0);
 	slow.ring = ring_buffer__new(slow.ring_fd, on_punt, NULL, NULL);
@@ -102,16 +128,22 @@ bool slowpath_start(struct event_base *loop, punt_handler *oam, GError **error)
 	hold_start(loop);
 	slow.readable = event_new(loop, slow.ring_fd, EV_READ | EV_PERSIST, on_readable, NULL);
 	event_add(slow.readable, NULL);
+	slow.ticker = event_new(loop, -1, EV_PERSIST, on_tick, NULL);
+	event_add(slow.ticker, &(struct timeval){ .tv_sec = 1 });
 	return true;
 }
 
 void slowpath_stop(void)
 {
+	g_clear_pointer(&slow.ticker, event_free);
 	g_clear_pointer(&slow.readable, event_free);
 	g_clear_pointer(&slow.ring, ring_buffer__free);
 	if (slow.ring_fd >= 0)
 		close(slow.ring_fd);
 	slow.ring_fd = -1;
 	hold_stop();
+	reassembly_clear();
+	too_big_stop();
+	reentry_close();
 	send_close();
 }

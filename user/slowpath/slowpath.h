@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The rare work that the programs send up: ICMP, fragmentation, waiting for a neighbour. */
+/* The rare work that the programs send up: ICMP, fragments, path MTUs, waiting for a neighbour. */
 #pragma once
 
 #include <event2/event.h>

@@ -13,9 +13,14 @@ static const char *const point_names[] = {
 };
 
 static const char *const other_reasons[NOT_OURS + 1] = {
-	[PUNT_ECHO] = "echo",	      [PUNT_FRAGMENT] = "fragmentation",
-	[PUNT_NEIGHBOR] = "neighbor", [PUNT_LSP_ECHO] = "lsp_echo",
-	[RESUME_AT_TC] = "detour",    [RESUME_SEGMENTED] = "segmentation",
+	[PUNT_ECHO] = "echo",
+	[PUNT_FRAGMENT] = "fragmentation",
+	[PUNT_NEIGHBOR] = "neighbor",
+	[PUNT_LSP_ECHO] = "lsp_echo",
+	[PUNT_REASSEMBLE] = "reassembly",
+	[PUNT_PATH_MTU] = "path_mtu",
+	[RESUME_AT_TC] = "detour",
+	[RESUME_SEGMENTED] = "segmentation",
 };
 
 static const uint8_t *frame_of(const struct trace_record *record)
