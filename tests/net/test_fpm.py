@@ -85,6 +85,7 @@ def objects(node):
 def test_each_kind_of_route_gives_what_its_line_would(lab, zebra):
     hop, out1 = zebra.hop, zebra.index[OUT1]
     listed, one, two = ",".join(PATH), OUT0.via(), OUT1.via()
+    mtu = nl.attr(8, nl.attr(2, 1400))
     cases = {
         "sid add fc00::1 End": zebra.sid("fc00::1", "End"),
         f"sid add fc00::2 End.X {two} flavors psp":
@@ -111,6 +112,10 @@ def test_each_kind_of_route_gives_what_its_line_would(lab, zebra):
                      hop(nl.seg6([NEXT_SID]), weight=2)),
         f"route add 10.5.0.0/16 labels 100,200 {one} stack implicit-null {two} weight 3":
             nl.route("10.5.0.0/16", hop(), hop(nl.mpls(100, 200), OUT1, weight=3)),
+        f"route add 10.6.0.0/16 labels 100 {one} mtu 1400":
+            nl.route("10.6.0.0/16", hop(nl.mpls(100)), more=mtu),
+        f"route add 10.7.0.0/16 segments {listed}":  # Linux forwards into it whatever its MTU
+            nl.route("10.7.0.0/16", hop(nl.seg6(PATH)), more=mtu),
         f"label add 100 swap 200,300 {one}": nl.label(100, hop(swap=[200, 300])),
         f"label add 101 pop {one} {two}": nl.label(101, hop(), hop(port=OUT1)),
         "label add 102 pop": nl.label(102, nl.hop(1)),
@@ -143,7 +148,7 @@ def test_what_srbpf_cannot_do_is_listed_with_the_reason(lab, zebra):
         "17 labels": nl.route("10.4.0.0/16", hop(nl.mpls(*range(100, 117)))),
         "TTL": nl.route("10.5.0.0/16", hop(nl.mpls(100, more=nl.attr(2, b"\5")))),
         "different kinds": nl.route("10.6.0.0/16", hop(nl.seg6(PATH)), hop()),
-        "MTU": nl.route("10.7.0.0/16", hop(nl.mpls(100)), more=nl.attr(8, nl.attr(2, 1400))),
+        "mtu 1000": nl.route("fd07::/64", hop(nl.mpls(100)), more=nl.attr(8, nl.attr(2, 1000))),
         "index 9999": nl.label(100, nl.hop(9999, OUT0.peer[4])),
         "no IP address": nl.label(101, nl.hop(zebra.index[OUT0])),
     }
