@@ -9,6 +9,11 @@ source tests/interop/matrix.sh
 
 hook=native jumbo_hook=tc ring=512
 
+# Under XDP the driver refuses an MTU that outgrows the buffers that it has, as the edge's would.
+raise_mtus() {
+	set_mtus "$edge_mtu" $((core_mtu + 100))
+}
+
 scenario_build() {
 	build_cabled virtio_net igb
 }
