@@ -5,7 +5,9 @@
 #include "base.h"
 
 typedef struct __sk_buff ctx_t;
+#ifndef HOOKED
 #define HOOKED(name) tc_##name
+#endif
 #define HOOK_HAS_GSO
 
 #include "detour.h"
@@ -16,6 +18,13 @@ typedef struct __sk_buff ctx_t;
 enum {
 	VERDICT_PASS = -1, /* TC_ACT_UNSPEC: the next filter has its turn */
 	VERDICT_DROP = 2,  /* TC_ACT_SHOT */
+	VERDICT_REDIRECT = 7,
+};
+
+/* AF_INET and AF_INET6, which BTF does not have. */
+enum {
+	FAMILY_IP4 = 2,
+	FAMILY_IP6 = 10,
 };
 
 static __always_inline __u32 frame_count(const struct packet *pkt)
@@ -182,14 +191,64 @@ static __always_inline bool has_lost_its_tunnel(ctx_t *ctx, const struct packet 
 	       skb_claims_tunnel(ctx);
 }
 
+/*
+ * Has the kernel's neighbour entry make the header. It serves only IP, and for IPv6 only by an IPv6
+ * neighbour. The daemon sends the rest, as it does what has waited for a neighbour.
+ */
+static __always_inline enum reason redirect_by_neighbor(ctx_t *ctx, const struct packet *pkt,
+							const struct scoped_addr *to)
+{
+	struct bpf_redir_neigh neighbor = { .nh_family = to->is_ip4 ? FAMILY_IP4 : FAMILY_IP6 };
+
+	if (!is_ip(pkt) || (is_ip6(pkt) && to->is_ip4))
+		return ctx->gso_size && settings.loop_out ? RESUME_SEGMENTED : PUNT_NEIGHBOR;
+	__builtin_memcpy(neighbor.ipv6_nh, to->bytes, sizeof(neighbor.ipv6_nh));
+	bpf_redirect_neigh(to->scope, &neighbor, sizeof(neighbor), 0);
+	return REASON_NONE;
+}
+
+/* The kernel looks the destination up again, and knows of no table but its own. */
+static __always_inline enum reason redirect_by_route(const struct packet *pkt, __u32 ifindex)
+{
+	if (!is_ip(pkt) || pkt->table != TABLE_MAIN)
+		return REASON_UNSUPPORTED_ROUTE;
+	bpf_redirect_neigh(ifindex, NULL, 0, 0);
+	return REASON_NONE;
+}
+
+/* Sets up the redirect to a link with no Ethernet header. The kernel takes the frame's off. */
+static __always_inline enum reason redirect_to_bare(ctx_t *ctx, struct packet *pkt)
+{
+	const struct adjacency_entry *adjacency = entry_at(adjacencies, ref_index(pkt->next));
+
+	if (is_frame(pkt) || (adjacency->quirks & QUIRK_ONLY_IP && !is_ip(pkt)))
+		return REASON_UNSUPPORTED_ROUTE;
+	TRY(settle(ctx, pkt));
+	skb_mark_finished(ctx);
+	if (adjacency->quirks & QUIRK_BY_NEIGHBOR)
+		return redirect_by_neighbor(ctx, pkt, &adjacency->to);
+	if (adjacency->quirks & QUIRK_BY_ROUTE)
+		return redirect_by_route(pkt, adjacency->to.scope);
+	bpf_redirect(adjacency->to.scope, 0);
+	return REASON_NONE;
+}
+SUBPROGRAM(redirect_to_bare)
+
 static __always_inline enum reason frame_send(ctx_t *ctx, struct packet *pkt,
 					      const struct adjacency_entry *adjacency,
 					      __u16 flags __unused, int *verdict)
 {
-	if (adjacency->quirks & QUIRK_OFFLOADS_TUNNELS && has_lost_its_tunnel(ctx, pkt))
-		return RESUME_SEGMENTED;
 	if (adjacency->quirks & QUIRK_KEEPS_CHECKSUM)
 		skb_forget_checksum(ctx);
+	if (adjacency->quirks & (QUIRK_OFFLOADS_TUNNELS | QUIRK_BARE)) {
+		if (adjacency->quirks & QUIRK_BARE) {
+			TRY(CALL(redirect_to_bare)(ctx, pkt));
+			*verdict = VERDICT_REDIRECT;
+			return REASON_NONE;
+		}
+		if (has_lost_its_tunnel(ctx, pkt))
+			return RESUME_SEGMENTED;
+	}
 	return frame_detour(ctx, pkt, DETOUR_TRANSMIT, adjacency->to.scope, verdict);
 }
 

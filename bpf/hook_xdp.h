@@ -215,6 +215,14 @@ static __always_inline bool frame_needs_detour(ctx_t *ctx, const struct packet *
 	return adjacency->xdp_cpus && bpf_get_smp_processor_id() >= adjacency->xdp_cpus;
 }
 
+/* Whether a bare link needs more than the plain redirect that a detour ends in. */
+static __always_inline bool needs_tc_to_send(const struct packet *pkt,
+					     const struct adjacency_entry *adjacency)
+{
+	return adjacency->quirks & QUIRK_BARE &&
+	       (adjacency->quirks & (QUIRK_BY_NEIGHBOR | QUIRK_BY_ROUTE) || !is_ip(pkt));
+}
+
 /* `flags` are the adjacency's, as they were read with its address. */
 static __always_inline enum reason frame_send(ctx_t *ctx, struct packet *pkt,
 					      const struct adjacency_entry *adjacency, __u16 flags,
@@ -223,6 +231,8 @@ static __always_inline enum reason frame_send(ctx_t *ctx, struct packet *pkt,
 	__u32 ifindex = adjacency->to.scope;
 
 	if (unlikely(flags & (ADJACENCY_DETOUR | ADJACENCY_TAGGED))) {
+		if (unlikely(needs_tc_to_send(pkt, adjacency)))
+			return RESUME_AT_TC;
 		if (flags & ADJACENCY_DETOUR)
 			return frame_detour(ctx, pkt, DETOUR_TRANSMIT, ifindex, verdict);
 		TRY(frame_tag(ctx, pkt, adjacency->tag));

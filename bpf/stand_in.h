@@ -8,10 +8,6 @@
 
 #include "receive.h"
 
-enum {
-	LOOPED_BACK = 5 /* PACKET_LOOPBACK: the host's copy of its own multicast or broadcast */
-};
-
 /*
  * During a restart, the other daemon's tc program is next in line for its own detours. Only a
  * port that takes all frames as payload would mistake one for its own.
@@ -35,7 +31,6 @@ static __always_inline bool was_kept_by_xdp(struct __sk_buff *skb, const struct 
 /* XDP counts each frame that it passes. The daemon compares that count with this mark. */
 static __always_inline void note_arrival(struct __sk_buff *skb, struct port_entry *port)
 {
-	if (!READ_ONCE(port->reached_tc) && skb->pkt_type != LOOPED_BACK &&
-	    !was_kept_by_xdp(skb, port))
+	if (!READ_ONCE(port->reached_tc) && !was_kept_by_xdp(skb, port))
 		port->reached_tc = true;
 }

@@ -2,6 +2,7 @@
 /* The tc programs, which are on every port. */
 #include "hook_tc.h"
 
+#include "bare.h"
 #include "egress.h"
 #include "gso.h"
 #include "receive.h"
@@ -10,6 +11,10 @@
 #include "stand_in.h"
 #include "trace.h"
 
+enum {
+	LOOPED_BACK = 5 /* PACKET_LOOPBACK: the host's copy of its own multicast or broadcast */
+};
+
 static __always_inline void survey(struct __sk_buff *skb, struct packet *pkt,
 				   enum trace_point point)
 {
@@ -17,6 +22,45 @@ static __always_inline void survey(struct __sk_buff *skb, struct packet *pkt,
 	if (skb->gso_size)
 		CALL(measure_gso)(skb, pkt);
 	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
+}
+
+/* Gives a bare packet that is not the kernel's its Ethernet header, even if only to be dropped. */
+static __always_inline enum reason adopt(struct __sk_buff *skb, struct packet *pkt,
+					 enum reason reason, enum trace_point point)
+{
+	if (skb_add_ethernet(skb, pkt->len))
+		return reason ?: REASON_NO_ROOM;
+	/* If it is for the host it must arrive anew, to be rid of that header. */
+	pkt->flags |= PACKET_ELSEWHERE;
+	trace_begin(skb, pkt, point);
+	return reason;
+}
+
+static __always_inline void trace_begin_bare(struct __sk_buff *skb, const struct packet *pkt)
+{
+	const union trace_hint hint = { .type = skb->protocol,
+					.bare = true,
+					.link_header = link_header_len(skb, pkt->len) };
+
+	if (unlikely(settings.modes & NODE_TRACE))
+		CALL(trace_arrival)(skb, pkt->row, TRACE_AT_TC, pkt->len, hint.word);
+}
+
+/* Like receive(). */
+static __always_inline bool receive_bare(struct __sk_buff *skb, struct packet *pkt, int *verdict)
+{
+	enum reason reason = bare_classify_arrival(skb, pkt);
+
+	count_received(pkt);
+	if (reason == NOT_OURS) {
+		trace_begin_bare(skb, pkt);
+		*verdict = leave_to_kernel(skb, pkt, &counters_of(pkt, pkt->port)->passed);
+		return false;
+	}
+	reason = adopt(skb, pkt, reason, TRACE_AT_TC);
+	if (reason)
+		*verdict = drop(skb, pkt, reason);
+	return !reason;
 }
 
 static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt, int *verdict)
@@ -29,9 +73,12 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 		survey(skb, pkt, TRACE_AT_LOOP);
 		return true;
 	}
-	if (unlikely(skb_take_delivered(skb)))
+	/* The host's copy has no Ethernet header, and has been through the egress program. */
+	if (unlikely(skb_take_delivered(skb) || skb->pkt_type == LOOPED_BACK))
 		return false;
-	if (!(port->link.flags & PORT_TC)) {
+	if ((port->link.flags & (PORT_TC | PORT_BARE)) != PORT_TC) {
+		if (unlikely(port->link.flags & PORT_BARE))
+			return receive_bare(skb, pkt, verdict);
 		if (take_detour(skb, pkt, verdict)) {
 			trace_begin(skb, pkt, TRACE_AT_DETOUR);
 			return true;
@@ -69,10 +116,17 @@ static __always_inline int steer_outgoing(struct __sk_buff *skb, struct packet *
 	enum reason reason;
 
 	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
-	reason = classify_outgoing(skb, pkt);
-	if (likely(reason == NOT_OURS))
-		return VERDICT_PASS;
-	survey(skb, pkt, TRACE_AT_EGRESS);
+	if (unlikely(entry_at(ports, find_port(skb->ifindex))->link.flags & PORT_BARE)) {
+		reason = bare_classify_departure(skb, pkt);
+		if (reason == NOT_OURS)
+			return VERDICT_PASS;
+		reason = adopt(skb, pkt, reason, TRACE_AT_EGRESS);
+	} else {
+		reason = classify_outgoing(skb, pkt);
+		if (likely(reason == NOT_OURS))
+			return VERDICT_PASS;
+		survey(skb, pkt, TRACE_AT_EGRESS);
+	}
 	return trace_end(pkt, reason ? drop(skb, pkt, reason) : pipeline(skb, pkt));
 }
 

@@ -81,6 +81,20 @@ __weak __noinline int HOOKED(trace_consider)(struct trace_row *row, __u32 tracer
 	return 0;
 }
 
+/* A bare packet (bare.h) is copied as the frame that it would be. Only tc has such. */
+static __always_inline bool copy_bare(ctx_t *ctx, struct trace_row *row, __u32 snap, __u32 skipped)
+{
+	__u64 last = (__u64)(row->record.len < snap ? row->record.len : snap) - NETWORK - 1;
+
+	barrier_var(last);
+	if (last >= TRACE_SNAP - NETWORK ||
+	    frame_load(ctx, skipped, row->frame + NETWORK, last + 1))
+		return false;
+	__builtin_memset(row->frame, 0, NETWORK);
+	row->record.captured = NETWORK + last + 1;
+	return true;
+}
+
 static __always_inline bool copy_frame(ctx_t *ctx, struct trace_row *row, __u32 snap)
 {
 	/* As in enqueue(), it is the last byte's offset that the verifier can bound. */
@@ -94,10 +108,20 @@ static __always_inline bool copy_frame(ctx_t *ctx, struct trace_row *row, __u32 
 	return true;
 }
 
-/* `type` is that of a packet under way, whose Ethernet header means nothing; or else 0. */
+/* What a frame's bytes do not say of it. It is one word, as a function has only five arguments. */
+union trace_hint {
+	struct {
+		__be16 type; /* of a packet whose Ethernet header means nothing; or else 0 */
+		bool bare;
+		__u8 link_header; /* the length of a bare packet's */
+	};
+	__u32 word;
+};
+
 __weak __noinline int HOOKED(trace_arrival)(ctx_t *ctx, __u32 number, __u32 point, __u32 len,
-					    __u32 type)
+					    __u32 hint_word)
 {
+	const union trace_hint hint = { .word = hint_word };
 	const struct trace_control *control = array_at(&trace_control, 0);
 	struct trace_row *row = array_at(&trace_rows, number);
 	__u64 now = bpf_ktime_get_ns();
@@ -113,10 +137,11 @@ __weak __noinline int HOOKED(trace_arrival)(ctx_t *ctx, __u32 number, __u32 poin
 	row->number = number;
 	__builtin_memset(entry_at(rows, number)->recent, 0, RECENT_COUNTS * sizeof(__u32));
 	row->record = (struct trace_record){ .time = now, .point = point, .len = len };
-	if (!copy_frame(ctx, row, control->snap))
+	if (hint.bare ? !copy_bare(ctx, row, control->snap, hint.link_header) :
+			!copy_frame(ctx, row, control->snap))
 		return 0;
-	if (type && !IS_TYPE(type, FRAME))
-		((struct eth *)row->frame)->type = type;
+	if (hint.type && !IS_TYPE(hint.type, FRAME))
+		((struct eth *)row->frame)->type = hint.type;
 	CALL(dissect)(row);
 #pragma unroll
 	for (__u32 tracer = 0; tracer < MAX_TRACERS; tracer++)
@@ -225,9 +250,10 @@ __weak __noinline int HOOKED(trace_outcome)(struct packet *pkt)
 static __always_inline void trace_begin(ctx_t *ctx, const struct packet *pkt,
 					enum trace_point point)
 {
+	const union trace_hint hint = { .type = point >= TRACE_AT_DETOUR ? pkt->type : 0 };
+
 	if (unlikely(settings.modes & NODE_TRACE))
-		CALL(trace_arrival)
-	(ctx, pkt->row, point, pkt->len, point >= TRACE_AT_DETOUR ? pkt->type : 0);
+		CALL(trace_arrival)(ctx, pkt->row, point, pkt->len, hint.word);
 }
 
 static __always_inline int trace_end(struct packet *pkt, int verdict)

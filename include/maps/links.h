@@ -20,6 +20,7 @@ enum port_flag {
 	PORT_EDGE = 1 << 3,	     /* the same bit as PACKET_CUSTOMER */
 	PORT_TC = 1 << 4,	     /* tc is its first hook; otherwise XDP should have been */
 	PORT_STACKED = 1 << 5,	     /* it has entries in `stacked_macs` */
+	PORT_BARE = 1 << 6,	     /* it has no Ethernet header, and its address is zero */
 };
 
 struct port_entry {
@@ -53,11 +54,16 @@ enum adjacency_flag {
 	ADJACENCY_EDGE = 1 << 4,
 };
 
-/* What a link's driver gets wrong. These are no adjacency flags, which slow every packet down. */
+/* What sets a link's driver apart. These are no adjacency flags, which slow every packet down. */
 enum link_quirk {
 	QUIRK_ONE_BUFFER = 1 << 0,	 /* it takes no XDP frame that spans several */
 	QUIRK_KEEPS_CHECKSUM = 1 << 1,	 /* it may hand an skb to a receiver with the old sum */
 	QUIRK_OFFLOADS_TUNNELS = 1 << 2, /* it believes an skb that says it is a tunnel's */
+	QUIRK_BARE = 1 << 3,		 /* it takes no Ethernet header */
+	/* These are of bare links only. */
+	QUIRK_ONLY_IP = 1 << 4,
+	QUIRK_BY_NEIGHBOR = 1 << 5, /* the kernel's neighbour entry makes its header */
+	QUIRK_BY_ROUTE = 1 << 6,    /* it finds the far end in the packet's kernel route */
 };
 
 struct adjacency_entry {

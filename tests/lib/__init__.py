@@ -18,6 +18,7 @@
     mpls        label stacks, and the ICMP errors that carry them
     bgp         a scripted peer, and its messages
     topology    random topologies, and a simulator that follows segments through them
+    tun         Tun: a link with no Ethernet header, in a lab
     sabotage    Vpn: a lab whose hooks are taken away as other tools and drivers would
     installed   Root: a private copy of the machine's files, and a node that runs from it
     watch       `srbpf trace` and `srbpf top`, running beside a test

@@ -10,7 +10,7 @@ from lib.lab import OUT0
 from lib.network import Network
 from lib.packets import NEXT_SID, TO, TO_NET, encapsulated, segments, steer, udp, unlabelled
 from lib.traffic import DATA, UDP_SEGMENT, Tap, socket_pair, transfers
-from lib.wait import wait_until
+from lib.wait import PATIENCE, wait_until
 
 OWN = {"host": {4: "10.0.0.1", 6: "fd00:1::1"}, "container": {4: "10.1.0.2", 6: "fd00:a::2"}}
 END, DECAPSULATE, BACK = "fc00:0:2::e", "fc00:0:2::d", "fc00:0:1::d"
@@ -134,3 +134,19 @@ def test_neighbor_discovery_is_never_steered(native_lab):
     lab.send(IPv6(src=peer, dst=OUT0.ip[6]) / ICMPv6ND_NS(tgt=OUT0.ip[6]), into=OUT0)
     assert lab.exchange(into=OUT0) == []
     assert [one.port for one in lab.chatter if ICMPv6ND_NA in IPv6(one.packet)] == [OUT0]
+
+
+def test_the_hosts_copy_of_its_multicast_is_not_classified(hook):
+    """It has no Ethernet header. Taken for a frame, this source would be the EtherType of MPLS."""
+    lab, source, group = hook.lab, "136.71.0.1", "239.1.2.3"
+    lab.ip(f"addr add {source}/32 dev {OUT0}")
+    lab.configure(f"interface add {OUT0} role edge")
+    with lab.node.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+        sock.settimeout(PATIENCE)
+        sock.bind((group, 0))
+        sock.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(source))
+        sock.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, 0)
+        sock.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP,
+                        socket.inet_aton(group) + socket.inet_aton(source))
+        sock.sendto(b"to all", sock.getsockname())
+        assert sock.recvfrom(100) == (b"to all", (source, sock.getsockname()[1]))

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/adjacency.h"
 
-#include <net/if_arp.h>
-
 #include "base/collections.h"
 #include "dataplane/egress.h"
 #include "dataplane/keyed.h"
+#include "kernel/framing.h"
 
 struct adjacency {
 	struct way way;
@@ -29,11 +28,6 @@ static bool is_gateway(const struct adjacency *adjacency)
 	return adjacency->key.addr.family && adjacency->way.holds > adjacency->listed;
 }
 
-static bool needs_resolution(const struct link *link)
-{
-	return link->type == ARPHRD_ETHER && !(link->flags & IFF_NOARP);
-}
-
 static enum neighbor_state state_of(const struct neighbor_key *key)
 {
 	const struct neighbor *neighbor = mirror_neighbor(key);
@@ -50,7 +44,7 @@ static union mac_word neighbor_word(const struct adjacency *adjacency, const str
 		return (union mac_word){ .flags = ADJACENCY_DOWN };
 	if (neighbor && neighbor->state >= NEIGHBOR_STALE)
 		memcpy(word.mac, neighbor->mac, sizeof(word.mac));
-	else if (!needs_resolution(link))
+	else if (!framing_needs_neighbor(link))
 		memcpy(word.mac, link->mac, sizeof(word.mac));
 	else
 		word.flags |= ADJACENCY_UNRESOLVED;
@@ -77,7 +71,7 @@ static void refresh(struct adjacency *adjacency)
 		memcpy(source.mac, link->mac, sizeof(source.mac));
 		PUBLISH(entry->source.word, source.word);
 		PUBLISH(entry->mtu, link->mtu);
-		PUBLISH(entry->quirks, adjacency->egress->quirks);
+		PUBLISH(entry->quirks, egress_quirks(adjacency->egress, link));
 		PUBLISH(entry->xdp_cpus, adjacency->egress->xdp_cpus);
 		PUBLISH(entry->plain_mtu, egress_plain_mtu(adjacency->egress, link));
 		entry->parent = link->lower;
@@ -115,10 +109,11 @@ static char *obstacle(const struct way *way)
 {
 	const struct adjacency *adjacency = (const struct adjacency *)way;
 	struct hop_report hop = adjacency_report(way);
+	uint16_t flags = entry_of(adjacency)->neighbor.flags;
 
-	if (entry_of(adjacency)->neighbor.flags & ADJACENCY_DOWN)
+	if (flags & ADJACENCY_DOWN)
 		return g_strdup_printf("%s is down", hop.dev);
-	if (!hop.via.family || hop.mac[0])
+	if (!hop.via.family || !(flags & ADJACENCY_UNRESOLVED))
 		return NULL;
 	return g_strdup_printf("neighbour %s on %s %s", addr_text(&hop.via).s, hop.dev,
 			       adjacency->failed ? "does not answer" : "is not resolved yet");
@@ -186,6 +181,17 @@ const struct neighbor_key *adjacency_key(const struct way *way)
 	return way->type == &type ? &((const struct adjacency *)way)->key : NULL;
 }
 
+static void describe_link_address(struct hop_report *hop, const struct link *link,
+				  const uint8_t *bytes)
+{
+	struct addr far_end = addr_from(AF_INET, bytes);
+
+	if (!link || !link_is_bare(link))
+		g_strlcpy(hop->mac, mac_text(bytes).s, sizeof(hop->mac));
+	else if (framing_of(link) == FRAMING_NEIGHBOR)
+		g_strlcpy(hop->mac, addr_text(&far_end).s, sizeof(hop->mac));
+}
+
 struct hop_report adjacency_report(const struct way *way)
 {
 	const struct adjacency *adjacency = (const struct adjacency *)way;
@@ -199,7 +205,7 @@ struct hop_report adjacency_report(const struct way *way)
 	else if (neighbor.flags & ADJACENCY_UNRESOLVED)
 		hop.state = adjacency->failed ? "failed" : "unresolved";
 	else
-		g_strlcpy(hop.mac, mac_text(neighbor.mac).s, sizeof(hop.mac));
+		describe_link_address(&hop, link, neighbor.mac);
 	return hop;
 }
 

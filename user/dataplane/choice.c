@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "dataplane/egress.h"
 #include "dataplane/xdp.h"
+#include "kernel/framing.h"
 #include "kernel/offload.h"
 #include "kernel/tuning.h"
 
@@ -27,6 +28,8 @@ static char *xdp_obstacle(const struct port *port, const struct link *link, bool
 	char *hidden;
 
 	*fatal = true;
+	if (link_is_bare(link))
+		return g_strdup("it has no Ethernet header");
 	if (parent)
 		return g_strdup_printf("it is a VLAN device; %s serves it if srbpf runs XDP there",
 				       parent->name);

@@ -6,6 +6,7 @@
 #include "base/collections.h"
 #include "base/log.h"
 #include "dataplane/pool.h"
+#include "kernel/framing.h"
 #include "kernel/offload.h"
 
 enum {
@@ -62,6 +63,15 @@ const struct link *egress_parent(const struct link *link)
 									 NULL;
 }
 
+uint16_t egress_quirks(const struct egress *egress, const struct link *link)
+{
+	if (!link_is_bare(link))
+		return egress->quirks;
+	return egress->quirks | QUIRK_BARE | (framing_carries_only_ip(link) ? QUIRK_ONLY_IP : 0) |
+	       (framing_needs_neighbor(link) ? QUIRK_BY_NEIGHBOR : 0) |
+	       (framing_needs_route(link) ? QUIRK_BY_ROUTE : 0);
+}
+
 uint32_t egress_plain_mtu(const struct egress *egress, const struct link *link)
 {
 	if (egress->xdp_cpus)
@@ -108,7 +118,7 @@ static void probe_tc(struct egress *egress, const struct link *link)
 {
 	if (offload_may_loop_back(link))
 		egress->quirks |= QUIRK_KEEPS_CHECKSUM;
-	if (offload_segments_tunnels(link))
+	if (!link_is_bare(link) && offload_segments_tunnels(link))
 		egress->quirks |= QUIRK_OFFLOADS_TUNNELS;
 }
 
@@ -125,7 +135,7 @@ bool egress_probe(struct egress *egress)
 		probe_xdp(egress, link);
 		probe_tc(egress, link);
 	}
-	if (link && before.probed && egress->detour && !detour)
+	if (link && before.probed && egress->detour && !detour && !link_is_bare(link))
 		log_info("%s: XDP now sends by way of tc: %s", link->name, egress->detour);
 	return !before.probed || !detour != !egress->detour || before.quirks != egress->quirks ||
 	       before.xdp_cpus != egress->xdp_cpus;

@@ -29,6 +29,8 @@ bool egress_is_edge(const struct egress *egress);
 /* The link that XDP transmits on, with a tag, in place of a VLAN device; or NULL. */
 const struct link *egress_parent(const struct link *link);
 
+/* Those that a probe found, and those of its framing, which need none. */
+uint16_t egress_quirks(const struct egress *egress, const struct link *link);
 /* The longest packet that XDP can send there with no thought for the driver. */
 uint32_t egress_plain_mtu(const struct egress *egress, const struct link *link);
 /* Whether tc may have to cut up what it decapsulates, which takes the replication device. */

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/port.h"
 
-#include <net/if_arp.h>
-
 #include "base/collections.h"
 #include "base/error.h"
 #include "dataplane/adjacency.h"
@@ -14,6 +12,7 @@
 #include "dataplane/stacked.h"
 #include "dataplane/table.h"
 #include "dataplane/xdp.h"
+#include "kernel/framing.h"
 
 static GArray *left;
 static bool moved, relatives_stale;
@@ -63,8 +62,9 @@ static char *link_obstacle(const struct interface *interface, const struct link 
 {
 	if (!link)
 		return g_strdup_printf("there is no interface %s", interface->name);
-	if (link->type != ARPHRD_ETHER || link->vrf_table)
-		return g_strdup_printf("%s is not an Ethernet interface", interface->name);
+	if (link->flags & IFF_LOOPBACK || link->vrf_table || framing_of(link) == FRAMING_FOREIGN)
+		return g_strdup_printf("%s is not an Ethernet interface or an IP tunnel",
+				       interface->name);
 	return NULL;
 }
 
@@ -123,7 +123,10 @@ static void write_entry(const struct port *port, const struct link *link)
 	bool isolated;
 	uint32_t table = choose_table(interface, link, &isolated);
 
-	memcpy(word.mac, link->mac, sizeof(word.mac));
+	if (link_is_bare(link))
+		word.flags |= PORT_BARE;
+	else
+		memcpy(word.mac, link->mac, sizeof(word.mac));
 	if (interface->transit)
 		word.flags |= PORT_TRANSIT;
 	if (interface->role == ROLE_EDGE)
@@ -234,6 +237,12 @@ static bool check(const struct object *object, GError **error)
 
 	if (obstacle)
 		return refuse(error, "%s", obstacle);
+	if (link && link_is_bare(link) && interface->mode != HOOK_AUTO &&
+	    interface->mode != HOOK_TC)
+		return refuse(
+			error,
+			"%s has no Ethernet header, so XDP cannot serve it; use \"mode auto\"",
+			link->name);
 	if (link && interface->mode != HOOK_TC)
 		holder = xdp_holder(link->ifindex);
 	if (holder)

@@ -7,6 +7,7 @@
 #include "dataplane/table.h"
 #include "dataplane/xdp.h"
 #include "doctor/checks.h"
+#include "kernel/framing.h"
 
 static void mend_mode(json_t *finding, const struct interface *interface)
 {
@@ -20,6 +21,7 @@ static void check_hook(json_t *findings, const struct port *port)
 {
 	const struct interface *interface = port->interface;
 	g_autofree char *holder = port->hook == HOOK_TC ? xdp_holder(port->ifindex) : NULL;
+	const struct link *link = mirror_link(port->ifindex);
 	const char *name = interface->name;
 	json_t *finding;
 
@@ -27,6 +29,8 @@ static void check_hook(json_t *findings, const struct port *port)
 		mend_mode(finding_add(findings, SEVERITY_WARNING, "hooks", "%s: %s", name,
 				      port->choice.warning),
 			  interface);
+	} else if (link && link_is_bare(link)) {
+		return; /* tc is all that it can have */
 	} else if (interface->mode == HOOK_GENERIC) {
 		mend_mode(
 			finding_add(findings, SEVERITY_WARNING, "hooks",

@@ -10,6 +10,7 @@
 #include "dataplane/match.h"
 #include "dataplane/port.h"
 #include "doctor/checks.h"
+#include "kernel/framing.h"
 
 /* The most that a packet has grown by, once it has taken a way. */
 struct growth {
@@ -89,7 +90,13 @@ static void report_short(json_t *findings, const struct link *link, unsigned int
 			  parent->name, needed, name, needed);
 	else
 		finding_mend(finding, "ip link set dev %s mtu %u", name, needed);
-	finding_remark(finding, "and on every link of the path");
+	if (link_is_bare(link))
+		finding_remark(
+			finding,
+			"if the path under the tunnel has room; or else give the edge ports an MTU of %d",
+			(int)link->mtu - growth.bytes);
+	else
+		finding_remark(finding, "and on every link of the path");
 }
 
 void check_mtus(json_t *findings)

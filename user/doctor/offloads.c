@@ -7,6 +7,7 @@
 #include "dataplane/port.h"
 #include "dataplane/refusals.h"
 #include "doctor/checks.h"
+#include "kernel/framing.h"
 #include "kernel/offload.h"
 
 #define RUN "; run `"
@@ -62,7 +63,7 @@ static void check_egress(json_t *findings, const struct egress *egress)
 	g_autofree char *obstacle = NULL;
 
 	if (!link || !link->up || link->flags & IFF_LOOPBACK || egress_parent(link) ||
-	    (egress->port == NO_PORT && !egress->probed))
+	    link_is_bare(link) || (egress->port == NO_PORT && !egress->probed))
 		return;
 	obstacle = offload_xdp_transmit_obstacle(link, egress->native);
 	if (!obstacle)

@@ -57,11 +57,26 @@ static enum neighbor_state state_of(uint16_t nud)
 	return nud & NUD_INCOMPLETE ? NEIGHBOR_RESOLVING : NEIGHBOR_UNKNOWN;
 }
 
+/*
+ * In multipoint GRE it is the IPv4 address of the far end. With ARP off, the kernel makes up
+ * entries with the tunnel's local address. Where that is zero, it drops what is sent to them.
+ */
+static void parse_link_address(struct neighbor *neighbor, const struct attrs *attrs)
+{
+	size_t size = 0;
+	const void *address = attrs_payload(attrs, NDA_LLADDR, &size);
+
+	if (!address || (size != ETH_ALEN && size != sizeof(struct in_addr)))
+		return;
+	memcpy(neighbor->mac, address, size);
+	if (size != ETH_ALEN && !memcmp(address, &(struct in_addr){ INADDR_ANY }, size))
+		neighbor->state = NEIGHBOR_FAILED;
+}
+
 static bool parse(const struct nlmsghdr *message, struct neighbor *neighbor)
 {
 	struct attrs attrs;
 	const struct ndmsg *header = attrs_of_message(&attrs, message, sizeof(*header));
-	const void *mac;
 
 	if (!header || (header->ndm_family != AF_INET && header->ndm_family != AF_INET6) ||
 	    (header->ndm_flags & NTF_PROXY))
@@ -71,9 +86,7 @@ static bool parse(const struct nlmsghdr *message, struct neighbor *neighbor)
 		.key.addr = attrs_addr(&attrs, NDA_DST, header->ndm_family),
 		.state = state_of(header->ndm_state),
 	};
-	mac = attrs_fixed(&attrs, NDA_LLADDR, ETH_ALEN);
-	if (mac)
-		memcpy(neighbor->mac, mac, ETH_ALEN);
+	parse_link_address(neighbor, &attrs);
 	return addr_is_unicast(&neighbor->key.addr);
 }
 

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "kernel/attrs.h"
 #include "kernel/ethtool.h"
+#include "kernel/framing.h"
 #include "kernel/netns.h"
 
 /* From <linux/netdev.h>, which came with Linux 6.3. */
@@ -177,8 +178,12 @@ char *offload_xdp_transmit_obstacle(const struct link *link, bool native)
 {
 	static const char *const kinds_with_xdp[] = { "", "bond", "tun", NULL };
 	uint64_t features;
-	bool known = ask_xdp_features(link, &features);
+	bool known;
 
+	/* tun would take XDP frames, and hand them on with their Ethernet headers. */
+	if (link_is_bare(link))
+		return phrase("%s has no Ethernet header", link->name);
+	known = ask_xdp_features(link, &features);
 	if (features & NETDEV_XDP_ACT_NDO_XMIT)
 		return NULL;
 	if (g_str_equal(link->kind, "veth"))

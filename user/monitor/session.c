@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "kernel/framing.h"
 #include "monitor/thread.h"
 #include "wire.h"
 
@@ -18,7 +19,7 @@ static int link_socket = -1;
 
 bool sessions_start(GError **error)
 {
-	link_socket = socket(AF_PACKET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	link_socket = socket(AF_PACKET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	if (link_socket < 0)
 		return refuse(error, "cannot open a packet socket: %s", g_strerror(errno));
 	/*
@@ -37,14 +38,14 @@ void sessions_stop(void)
 /* One that cannot leave is lost like any other. */
 static void send_probe(const struct launch *launch, const uint8_t *payload)
 {
-	struct sockaddr_ll to = { .sll_family = AF_PACKET, .sll_ifindex = launch->ifindex };
+	const struct eth *eth;
 
 	if (!launch->frame)
 		return;
-	to.sll_protocol = ((const struct eth *)launch->frame->data)->type;
 	datagram_set_payload(&launch->datagram, launch->frame, payload);
-	sendto(link_socket, launch->frame->data, launch->frame->len, 0, (struct sockaddr *)&to,
-	       sizeof(to));
+	eth = (const struct eth *)launch->frame->data;
+	framing_send(link_socket, launch->ifindex, eth->destination, eth->type, eth + 1,
+		     launch->frame->len - sizeof(*eth));
 }
 
 static void on_timer(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED, void *arg)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "slowpath/hold.h"
 
-#include <net/if_arp.h>
-
 #include "base/collections.h"
 #include "dataplane/exchange.h"
+#include "kernel/framing.h"
 #include "slowpath/icmp.h"
 #include "slowpath/punt.h"
 #include "slowpath/send.h"
@@ -42,7 +41,7 @@ static const uint8_t *mac_of(const struct neighbor_key *key)
 
 	if (neighbor && neighbor->state >= NEIGHBOR_STALE)
 		return neighbor->mac;
-	return link && (link->type != ARPHRD_ETHER || link->flags & IFF_NOARP) ? link->mac : NULL;
+	return link && !framing_needs_neighbor(link) ? link->mac : NULL;
 }
 
 static void send_punt(const struct punt *punt, const uint8_t *mac)

@@ -2,12 +2,12 @@
 #include "slowpath/send.h"
 
 #include <errno.h>
-#include <netpacket/packet.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/error.h"
 #include "dataplane/exchange.h"
+#include "kernel/framing.h"
 
 enum {
 	SEND_BUFFER = 2 << 20,
@@ -46,18 +46,42 @@ void send_close(void)
 	close_socket(&raw6_socket);
 }
 
+/* Has the kernel route it: out of a device or within a VRF, unless `bound_to` is 0. */
+static bool send_by_kernel(int bound_to, const struct addr *destination, const void *packet,
+			   size_t len)
+{
+	int fd = destination->family == AF_INET ? raw4_socket : raw6_socket;
+	union {
+		struct sockaddr any;
+		struct sockaddr_in ip4;
+		struct sockaddr_in6 ip6;
+	} to = { .ip6.sin6_family = destination->family };
+
+	memcpy(destination->family == AF_INET ? (void *)&to.ip4.sin_addr : &to.ip6.sin6_addr,
+	       destination->bytes, addr_size(destination));
+	return !setsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &bound_to, sizeof(bound_to)) &&
+	       sendto(fd, packet, len, 0, &to.any, sizeof(to)) >= 0;
+}
+
+/* For a device that needs the packet's route. With none, the kernel would make one up. */
+static bool send_by_route(int ifindex, uint16_t ethertype, const void *packet, size_t len)
+{
+	struct ip_packet ip;
+
+	return ip_packet_parse(&ip, ethertype, packet, len) &&
+	       exchange_link_towards(TABLE_MAIN, &ip.destination) == ifindex &&
+	       send_by_kernel(ifindex, &ip.destination, packet, len);
+}
+
 void send_to_mac(int ifindex, const uint8_t *mac, uint16_t ethertype, const void *packet,
 		 size_t len, uint32_t port)
 {
-	struct sockaddr_ll to = {
-		.sll_family = AF_PACKET,
-		.sll_protocol = ethertype,
-		.sll_ifindex = ifindex,
-		.sll_halen = ETH_ALEN,
-	};
+	const struct link *link = mirror_link(ifindex);
+	bool sent = link && framing_needs_route(link) ?
+			    send_by_route(ifindex, ethertype, packet, len) :
+			    framing_send(link_socket, ifindex, mac, ethertype, packet, len);
 
-	memcpy(to.sll_addr, mac, ETH_ALEN);
-	if (sendto(link_socket, packet, len, 0, (struct sockaddr *)&to, sizeof(to)) < 0)
+	if (!sent)
 		exchange_count_drop(port, REASON_SEND_FAILED);
 }
 
@@ -66,19 +90,10 @@ void send_to_self(int ifindex, const struct addr *destination, const void *packe
 	const struct link *link = mirror_link(ifindex);
 	const struct link *master = link ? mirror_link(link->master) : NULL;
 	int vrf = master && master->vrf_table ? master->ifindex : 0;
-	int fd = destination->family == AF_INET ? raw4_socket : raw6_socket;
-	union {
-		struct sockaddr any;
-		struct sockaddr_in ip4;
-		struct sockaddr_in6 ip6;
-	} to = { .ip6.sin6_family = destination->family };
 
 	if (link && link->vrf_table)
 		vrf = ifindex;
-	memcpy(destination->family == AF_INET ? (void *)&to.ip4.sin_addr : &to.ip6.sin6_addr,
-	       destination->bytes, addr_size(destination));
-	if (setsockopt(fd, SOL_SOCKET, SO_BINDTOIFINDEX, &vrf, sizeof(vrf)) ||
-	    sendto(fd, packet, len, 0, &to.any, sizeof(to)) < 0)
+	if (!send_by_kernel(vrf, destination, packet, len))
 		exchange_count_drop(NO_PORT, REASON_SEND_FAILED);
 }
 
