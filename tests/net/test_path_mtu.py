@@ -211,8 +211,9 @@ def provider_edge(net, number, host, addresses, remote_nets, mode):
         f"srv6 set source fc00:0:{number}::", f"locator add here fc00:0:{number}::/48",
         f"interface add {host} role edge table 10 mode {mode}",
         f"interface add p role core mode {mode}",
-        f"sid add fc00:0:{number}::e End", f"sid add fc00:0:{number}::d End.DT46 table 10",
-        *(steer(prefix, [f"fc00:0:{other}::e", f"fc00:0:{other}::d"], "table 10")
+        "key add 1 sha256 secret sesame", f"sid add fc00:0:{number}::e End",
+        f"sid add fc00:0:{number}::d End.DT46 table 10 hmac required",
+        *(steer(prefix, [f"fc00:0:{other}::e", f"fc00:0:{other}::d"], "table 10 hmac 1")
           for prefix in remote_nets.values())])
 
 

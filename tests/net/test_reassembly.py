@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """Fragments of an outer packet, at a SID that decapsulates (RFC 8200 §4.5, RFC 2473 §7)."""
-import itertools
-
 import pytest
 from scapy.layers.inet6 import ICMPv6EchoRequest
 
@@ -16,7 +14,6 @@ INNER = udp(6, size=200)
 PACKET = bytes(srv6([SID], INNER))
 DELIVERED = [OUT1.leaving(forwarded(INNER))]
 DECAPSULATE = f"sid add {SID} End.DT46 table 100"
-numbers = itertools.count(100)  # a daemon outlives a test, and so do fragments that were left
 
 
 def assert_lost(lab, packets, drops, into=IN0):
@@ -60,11 +57,11 @@ def test_a_frame_is_reassembled(native_lab):
     ids=["overlap", "longer", "within", "second end", "past the end"])
 def test_a_conflict_abandons_the_packet(native_lab, start, end, more):
     native_lab.configure(DECAPSULATE)
-    number = next(numbers)
-    pieces = [fragment(PACKET, 0, 64, number), fragment(PACKET, 128, None, number),
-              fragment(PACKET + bytes(8), start, end, number, more),
-              fragment(PACKET, 64, 128, number)]
+    pieces = [fragment(PACKET, 0, 64), fragment(PACKET, 128),
+              fragment(PACKET + bytes(8), start, end, more=more), fragment(PACKET, 64, 128)]
     assert assert_lost(native_lab, pieces, {"bad_fragment": 3}) == []
+    # The last began anew, and would time out during some later test.
+    assert_lost(native_lab, [fragment(PACKET, 64, 72)], {"bad_fragment": 2})
 
 
 def test_a_repeated_fragment_is_dropped_alone(native_lab):

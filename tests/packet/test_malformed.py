@@ -5,10 +5,11 @@ import random
 import pytest
 from scapy.utils import checksum
 
+from lib.fragments import NEXT_FRAGMENT
 from lib.hook import dropped
 from lib.lab import IN0, OUT0, OUT1
-from lib.packets import (NEXT_SID, SID, TO_NET, options, outer, patched, segments, srh, srv6, steer,
-                         udp, version)
+from lib.packets import (NEXT_SID, SID, TO_NET, options, outer, packed, patched, segments, srh,
+                         srv6, steer, udp, version)
 
 DECAP_SID = "fc00:0:1::2"
 SAMPLES = [bytes(packet) for packet in (
@@ -98,12 +99,20 @@ def is_well_formed(frame):
             and int.from_bytes(packet[4:6], "big") == len(packet) - 40 and packet[7] > 0)
 
 
+def may_await_reassembly(packet):
+    """Such a mutant would be counted only after a minute."""
+    next_headers = packet[6:7] + packet[40:41] + packet[64:65]
+    return packet[24:40] == packed(DECAP_SID) and NEXT_FRAGMENT in next_headers
+
+
 def test_mutants_pass_untouched_leave_well_formed_or_are_counted(hook):
     hook.lab.reusable = False  # errors to mutant sources wait for neighbours that never answer
     rng = random.Random(8986)
     verdicts = []
     for _ in range(4000):
         frame = mutated(rng)
+        if may_await_reassembly(frame[14:]):
+            continue
         verdict, result = hook.execute(frame)
         verdicts.append(verdict)
         if verdict == "pass":
