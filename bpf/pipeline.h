@@ -7,6 +7,7 @@
 #include "hand_over.h"
 #include "headend.h"
 #include "mpls.h"
+#include "mpls_udp.h"
 #include "nexthop.h"
 #include "punt.h"
 #include "transmit.h"
@@ -14,6 +15,14 @@
 static __always_inline bool is_segment_routing(ref_t ref)
 {
 	return ref >= make_ref(REF_SID, 0);
+}
+
+static __always_inline enum reason take_rare_step(ctx_t *ctx, struct packet *pkt)
+{
+	if (ref_kind(pkt->next) != REF_UDP)
+		return CALL(bridge)(ctx, pkt);
+	return ref_index(pkt->next) ? CALL(enter_udp_tunnel)(ctx, pkt) :
+				      CALL(leave_udp_tunnel)(ctx, pkt);
 }
 
 /*
@@ -36,7 +45,7 @@ static __always_inline enum reason take_steps(ctx_t *ctx, struct packet *pkt, co
 	else if (ref_kind(pkt->next) == REF_PUSH)
 		TRY(CALL(push_labels)(ctx, pkt));
 	else if (unlikely(ref_kind(pkt->next) >= REF_MEMBER))
-		TRY(CALL(bridge)(ctx, pkt));
+		TRY(take_rare_step(ctx, pkt));
 	return choose(ctx, pkt);
 }
 

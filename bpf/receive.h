@@ -69,19 +69,22 @@ static __always_inline void admit(struct packet *pkt, const struct port_entry *p
 	enter_table(pkt, port->table);
 }
 
-/* A SID that the ip rules lead to is no more a flow rule's than any other. */
+/* All that asks more of a packet than its destination, on a node that has any of it. */
 static __always_inline enum reason look_at_flow(ctx_t *ctx, struct packet *pkt)
 {
 	ref_t found = pkt->next;
 
 	if (settings.modes & NODE_PROXY_ND && CALL(is_for_proxy)(ctx, pkt))
 		return NOT_OURS;
-	if (!(settings.modes & NODE_RULES))
+	if (settings.modes & NODE_UDP_TUNNELS && pkt->table == TABLE_MAIN)
+		TRY(CALL(classify_udp_tunnel)(ctx, pkt));
+	if (!(settings.modes & NODE_RULES) || ref_kind(pkt->next) == REF_UDP)
 		return REASON_NONE;
 	if (ref_kind(found) == REF_CONDITION)
 		TRY(CALL(follow_conditions)(ctx, pkt));
 	if (ref_kind(pkt->next) == REF_SID)
-		pkt->next = found; /* so that its source is checked */
+		pkt->next =
+			found; /* no SID is steered, and this one's source is yet to be checked */
 	else
 		CALL(apply_rules)(ctx, pkt);
 	return REASON_NONE;
@@ -102,7 +105,7 @@ static __always_inline enum reason classify_ip(ctx_t *ctx, struct packet *pkt, _
 		return REASON_BOUNDARY;
 	if (flags & PORT_EDGE && is_ip6(pkt))
 		TRY(guard_source(ctx, pkt, NETWORK));
-	if (unlikely(settings.modes & (NODE_RULES | NODE_PROXY_ND)))
+	if (unlikely(settings.modes & (NODE_RULES | NODE_PROXY_ND | NODE_UDP_TUNNELS)))
 		TRY(CALL(look_at_flow)(ctx, pkt));
 	if (is_segment_routing(pkt->next))
 		return REASON_NONE;

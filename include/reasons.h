@@ -41,6 +41,7 @@ enum answer {
 	X(UPPER_LAYER, "upper_layer", BAD_UPPER_LAYER, "an upper-layer header that the SID does not take") \
 	X(PORT_UNREACHABLE, "port_unreachable", PORT_UNREACHABLE, "UDP to a SID, as traceroute sends") \
 	X(BAD_ICMP, "bad_icmp", NONE, "an echo request to a SID with a wrong checksum") \
+	X(BAD_CHECKSUM, "bad_checksum", NONE, "MPLS over UDP with a wrong checksum, or over IPv6 with none") \
 	X(ECN, "ecn", NONE, "congestion marked outside a packet that is not ECN-capable") \
 	X(NO_ROUTE, "no_route", NO_ROUTE, "no route in the packet's table") \
 	X(UNREACHABLE, "unreachable", ADDRESS_UNREACHABLE, "an unreachable route") \

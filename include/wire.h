@@ -184,7 +184,8 @@ struct udp {
 };
 
 enum {
-	LSP_PING_PORT = 3503 /* RFC 8029 §4.3 */
+	LSP_PING_PORT = 3503, /* RFC 8029 §4.3 */
+	MPLS_UDP_PORT = 6635, /* RFC 7510 §3 */
 };
 
 /* RFC 792 and RFC 4443 §2.1 */

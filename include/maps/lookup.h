@@ -63,4 +63,6 @@ struct fib_cache_entry {
 enum domain_set {
 	DOMAIN_ADDRESSES = 1, /* blocks, locators, and SIDs that have an argument */
 	DOMAIN_SOURCES,
+	DOMAIN_TUNNELS_IP4, /* the sources of MPLS over UDP */
+	DOMAIN_TUNNELS_IP6,
 };

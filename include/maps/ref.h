@@ -33,6 +33,7 @@ enum ref_kind {
 	REF_PUSH,   /* a stack entry, to go on top */
 	REF_MEMBER, /* the member of a bridge that the frame came in by */
 	REF_COPY,   /* the one that this copy of a flooded frame is for */
+	REF_UDP,    /* an encap entry for MPLS over UDP; or with 0, the end of such a tunnel */
 	/* These are nodes of the FIB, and never leave it. */
 	REF_FAN,
 	REF_BRANCH,

@@ -20,6 +20,7 @@ enum node_mode {
 	NODE_TRACE = 1 << 7,
 	NODE_IP_RULES = 1 << 8, /* a table has a chain of them */
 	NODE_PROXY_ND = 1 << 9,
+	NODE_UDP_TUNNELS = 1 << 10, /* MPLS over UDP ends here */
 };
 
 struct settings {

@@ -21,6 +21,10 @@ static const struct option_row mpls_options[] = {
 	  "the local block, from which auto allocates", .max = MAX_RANGES },
 	{ "ttl", NULL, &choice_value, offsetof(struct mpls, ttl), 0, "the model of RFC 3443",
 	  .choice = ttl_choice },
+	{ "udp-source", "ADDR,...", &address_value, offsetof(struct mpls, udp_sources), LIST | RARE,
+	  "the source of MPLS over UDP, for each family", .max = 2 },
+	{ "udp-from", "PREFIX,...", &prefix_value, offsetof(struct mpls, udp_peers), LIST | RARE,
+	  "take MPLS over UDP from these sources", .max = MAX_UDP_PEERS },
 	{ 0 },
 };
 
@@ -28,7 +32,7 @@ static const struct layout mpls_layouts[] = { { 0 } };
 
 const struct noun mpls_noun = {
 	.name = "mpls",
-	.help = "label blocks and the TTL model",
+	.help = "label blocks, the TTL model and MPLS over UDP",
 	.example = "mpls set srgb 16000-23999 srlb 15000-15999",
 	.verbs = settings_verbs,
 	.kind = KIND_MPLS,

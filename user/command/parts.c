@@ -5,8 +5,10 @@
 #define NEXTHOP_OPTIONS \
 	{ "via", "ADDR", &address_value, offsetof(struct nexthop, via), 0, \
 	  .help = "the next hop's address; none for Ethernet frames" }, \
-	{ "dev", "NAME", &device_value, offsetof(struct nexthop, dev), REQUIRED, \
+	{ "dev", "NAME", &device_value, offsetof(struct nexthop, dev), 0, \
 	  .help = "the interface that leads to the next hop" }, \
+	{ "udp", NULL, &flag_value, offsetof(struct nexthop, udp), RARE, \
+	  .help = "in place of dev: tunnel to it, by MPLS over UDP" }, \
 	{ "weight", "N", &number_value, offsetof(struct nexthop, weight), 0, \
 	  "its share of the flows", .min = 1, .max = MAX_WEIGHT, .initial = 1 }, \
 	{ "backup", NULL, &flag_value, offsetof(struct nexthop, backup), RARE, \

@@ -50,7 +50,7 @@ static void follow(const struct way *way, struct downstream path, int depth, GAr
 	uint32_t tier = UINT32_MAX;
 
 	if (!way->usable || !depth || found->len == MAX_DOWNSTREAMS ||
-	    ref_kind(way->ref) == REF_ENCAP ||
+	    ref_kind(way->ref) == REF_ENCAP || ref_kind(way->ref) == REF_UDP ||
 	    (stack && !apply(&path, stack, ref_kind(way->ref) == REF_LABEL)))
 		return;
 	if (adjacency_key(way)) {

@@ -16,11 +16,12 @@
 #include "dataplane/rule.h"
 #include "dataplane/sid.h"
 #include "dataplane/topology.h"
+#include "dataplane/udp_tunnel.h"
 #include "model/kind.h"
 
 static const struct installer *const installers[KIND_COUNT] = {
 	[KIND_SRV6] = &(const struct installer){ .announces = TOPIC_SRV6 },
-	[KIND_MPLS] = &(const struct installer){ .announces = TOPIC_MPLS },
+	[KIND_MPLS] = &mpls_installer,
 	[KIND_STRUCTURE] = &(const struct installer){ .announces = TOPIC_STRUCTURES },
 	[KIND_INTERFACE] = &port_installer,
 	[KIND_DOMAIN] = &domain_installer,

@@ -8,6 +8,7 @@
 #include "dataplane/selector.h"
 #include "dataplane/stack.h"
 #include "dataplane/table.h"
+#include "dataplane/udp_tunnel.h"
 #include "model/mpls.h"
 
 enum tier {
@@ -59,7 +60,8 @@ static struct way *repair_segments(const struct nexthop *nexthop, struct way *ad
 static struct way *branch_way(const struct nexthop *nexthop, const struct hop_plan *plan,
 			      char **obstacle)
 {
-	struct way *way = hop_way(nexthop->dev, &nexthop->via);
+	struct way *way = nexthop->udp ? udp_tunnel_way(&nexthop->via, obstacle) :
+					 hop_way(nexthop->dev, &nexthop->via);
 
 	if (!way)
 		return way_obstructed(obstacle, "there is no interface %s", nexthop->dev);

@@ -20,6 +20,7 @@
 #include "dataplane/rule.h"
 #include "dataplane/tracer.h"
 #include "dataplane/tries.h"
+#include "dataplane/udp_tunnel.h"
 #include "dataplane/variant.h"
 #include "dataplane/vpn_address.h"
 #include "model/mpls.h"
@@ -83,6 +84,7 @@ static uint32_t node_modes(void)
 	       (domain_is_declared() ? NODE_DOMAIN : 0) |
 	       (vpn_addresses_count() ? NODE_VPN_ADDRESSES : 0) | (rules_chain() ? NODE_RULES : 0) |
 	       (ip_rules_are_in_use() ? NODE_IP_RULES : 0) | (proxies_exist() ? NODE_PROXY_ND : 0) |
+	       (udp_tunnels_end_here() ? NODE_UDP_TUNNELS : 0) |
 	       (tracers_count() ? NODE_TRACE : 0) |
 	       (model_mpls(model)->ttl == TTL_PIPE ? NODE_PIPE : 0);
 }

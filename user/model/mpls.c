@@ -9,7 +9,9 @@
 const struct mpls *model_mpls(const struct model *model)
 {
 	static GArray none;
-	static const struct mpls unset = { .srgb = &none, .srlb = &none };
+	static const struct mpls unset = {
+		.srgb = &none, .srlb = &none, .udp_sources = &none, .udp_peers = &none
+	};
 
 	return (const struct mpls *)model_find(model, KIND_MPLS, "") ?: &unset;
 }
@@ -207,6 +209,20 @@ bool incoming_label_fits(const struct object *object, label_t given, const char 
 	return !rival || refuse(error, "label %u is taken by '%s'", label, rival->line);
 }
 
+static bool check_udp_sources(const GArray *sources, GError **error)
+{
+	const struct addr *first = (const struct addr *)sources->data;
+
+	array_for_each(struct addr, source, sources) {
+		if (!addr_is_unicast(source) || addr_is_link_local(source))
+			return misuse(error, "udp-source %s must be unicast, and not link-local",
+				      addr_text(source).s);
+		if (source != first && source->family == first->family)
+			return misuse(error, "udp-source takes one address of each family");
+	}
+	return true;
+}
+
 static bool check(const struct object *object, GError **error)
 {
 	const struct mpls *mpls = (const struct mpls *)object;
@@ -216,13 +232,16 @@ static bool check(const struct object *object, GError **error)
 			if (ranges_overlap(local, global))
 				return refuse(error, "the SRLB's %u-%u overlaps the SRGB's %u-%u",
 					      local->from, local->to, global->from, global->to);
-	return ranges_check("srgb", mpls->srgb, error) && ranges_check("srlb", mpls->srlb, error);
+	return ranges_check("srgb", mpls->srgb, error) && ranges_check("srlb", mpls->srlb, error) &&
+	       check_udp_sources(mpls->udp_sources, error);
 }
 
 static void clear(struct object *object)
 {
 	g_clear_pointer(&((struct mpls *)object)->srgb, g_array_unref);
 	g_clear_pointer(&((struct mpls *)object)->srlb, g_array_unref);
+	g_clear_pointer(&((struct mpls *)object)->udp_sources, g_array_unref);
+	g_clear_pointer(&((struct mpls *)object)->udp_peers, g_array_unref);
 }
 
 const struct kind_info mpls_kind = {

@@ -6,6 +6,7 @@
 
 enum {
 	MAX_RANGES = 16,
+	MAX_UDP_PEERS = 64,
 	MAX_LABEL = (1 << 20) - 1,
 	MIN_LABEL = 16, /* those below are reserved */
 };
@@ -24,6 +25,9 @@ struct mpls {
 	GArray *srgb; /* of struct label_range, in the order of their indexes */
 	GArray *srlb;
 	enum ttl_mode ttl;
+	/* MPLS over UDP */
+	GArray *udp_sources; /* of struct addr: at most one of each family */
+	GArray *udp_peers;   /* of struct prefix: the sources that it is taken from */
 };
 
 /* Never NULL, nor are its arrays. */

@@ -20,8 +20,24 @@ static bool check_repair(const struct nexthop *hop, GError **error)
 	return labels_check(labels, false, error);
 }
 
+static bool check_link(const struct nexthop *hop, GError **error)
+{
+	if (!hop->udp)
+		return hop->dev[0] || misuse(error, "missing dev NAME: the interface that leads to "
+						    "the next hop");
+	if (hop->dev[0] || !hop->via.family)
+		return misuse(
+			error,
+			"a tunnel is routed to its far end: give 'via ADDR udp', with no 'dev'");
+	return !addr_is_link_local(&hop->via) ||
+	       misuse(error, "the far end of a tunnel cannot be link-local, as %s is",
+		      addr_text(&hop->via).s);
+}
+
 static bool check_nexthop(const struct nexthop *hop, const char *what, int family, GError **error)
 {
+	if (!check_link(hop, error))
+		return false;
 	if (family == FAMILY_NONE && (hop->midpoint || (hop->repair && hop->repair->len)))
 		return misuse(error, "%s sends frames as they are, with no repair or midpoint",
 			      what);
@@ -73,10 +89,10 @@ bool nexthops_check(const GArray *nexthops, const char *what, int family, GError
 			    g_str_equal(earlier->dev, hop->dev) &&
 			    !(hop->repair && hop->repair->len) && !nexthop_has_stack(hop) &&
 			    !nexthop_has_stack(earlier))
-				return misuse(error, "%s%s dev %s is given twice; use 'weight N'",
+				return misuse(error, "%s%s %s%s is given twice; use 'weight N'",
 					      hop->via.family ? "via " : "the interface",
 					      hop->via.family ? addr_text(&hop->via).s : "",
-					      hop->dev);
+					      hop->udp ? "udp" : "dev ", hop->dev);
 	}
 	return true;
 }

@@ -81,6 +81,7 @@ struct segment {
 struct nexthop {
 	struct addr via; /* none: Ethernet frames go out of `dev` as they are */
 	char dev[IF_NAMESIZE];
+	bool udp;	 /* it is reached by MPLS over UDP, and has no `dev` */
 	uint32_t weight; /* 1 if not given */
 	GArray *srgb;	 /* its own, of struct label_range; NULL or empty for the same as ours */
 	bool backup;	 /* used only while no other is */

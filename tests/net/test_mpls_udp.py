@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+"""MPLS over UDP (RFC 7510), as SR-MPLS uses it (RFC 8663)."""
+import socket
+
+import pytest
+from scapy.layers.inet import IP, UDP
+from scapy.layers.inet6 import IPv6
+
+from lib.lab import IN0, OUT0, OUT1
+from lib.mpls import ETHERTYPE, NULL, arriving, stack
+from lib.packets import TO_NET, flow_label, forwarded, ip, patched, udp
+
+PORT = 6635
+SOURCE, FAR = {4: "10.255.0.1", 6: "2001:db8:ffff::1"}, {4: "10.255.0.2", 6: "2001:db8:ffff::2"}
+SETTINGS = (f"mpls set udp-source {SOURCE[4]},{SOURCE[6]} "
+            "udp-from 10.255.0.0/24,2001:db8:ffff::/48")
+LABELS = [SETTINGS, "label add 100 pop table 100", f"label add 200 swap 201 {OUT1.via()}"]
+
+
+def tunnelled(family, payload, like, tc=0):
+    """What the node should send, with the entropy of `like`."""
+    port = int.from_bytes(like[20 if family == 4 else 40:][:2], "big")
+    assert port >= 49152
+    fields = {"id": 0, "flags": "DF"} if family == 4 else {"fl": flow_label(like)}
+    return bytes(ip(family, FAR[family], SOURCE[family], tc=tc, **fields)
+                 / UDP(sport=port, dport=PORT, chksum=0 if family == 4 else None) / payload)
+
+
+def incoming(family, payload, src=None, **fields):
+    return ip(family, IN0.ip[family], src or FAR[family]) / UDP(sport=50000, dport=PORT,
+                                                                **fields) / payload
+
+
+def test_labels_go_into_the_tunnel(lab, family):
+    far = f"via {FAR[family]} udp"
+    lab.configure(SETTINGS, f"label add 100 swap 200 {far}", f"label add 101 pop {far}",
+                  f"route add {TO_NET[6]} labels 300,301 {far}")
+    for size in 61, 600, 1401:
+        four, six = bytes(udp(4, size=size)), bytes(udp(6, size=size, tc=0xb8))
+        for frame, payload, tc in [
+                (arriving(stack(100), four), stack(200, ttl=63) + four, 0),
+                (arriving(stack(101, 7000), four), stack(7000, ttl=63) + four, 0),
+                (arriving(stack(101), four), stack(NULL[4], ttl=63) + forwarded(four), 0),
+                (IN0.arriving(six), stack(300, 301, ttl=63, tc=5) + forwarded(six), 0xa0)]:
+            sent, = lab.exchange_frames(frame, expect=1)
+            assert sent == OUT0.leaving(tunnelled(family, payload, sent.packet, tc))
+
+
+def test_flows_get_ports_of_their_own(native_lab):
+    native_lab.configure(SETTINGS, f"route add {TO_NET[4]} labels 300 via {FAR[4]} udp")
+    sent = native_lab.exchange(*(udp(4, sport=4000 + n % 20) for n in range(40)))
+    ports = [IP(one.packet).sport for one in sent]
+    assert ports[:20] == ports[20:] and len(set(ports)) > 15
+
+
+def test_the_hosts_own_checksum_is_finished_first(lab):
+    lab.configure(SETTINGS, f"route add {TO_NET[4]} labels 300 via {FAR[6]} udp")
+    with lab.node.socket(socket.AF_INET, socket.SOCK_DGRAM) as own:
+        own.sendto(b"from the host", ("10.2.0.1", 9))
+    sent, = lab.receive(1)
+    outer, inner = IPv6(sent.packet), IP(sent.packet[52:])
+    for layer in outer, inner:
+        checksum, layer[UDP].chksum = layer[UDP].chksum, None
+        assert type(layer)(bytes(layer))[UDP].chksum == checksum
+
+
+def test_labels_come_out_of_the_tunnel(lab, family):
+    lab.configure(*LABELS)
+    for size in 61, 1401:
+        packet = bytes(udp(4, size=size))
+        for fields in [{}, {"chksum": 0}][:2 if family == 4 else 1]:
+            assert lab.exchange(incoming(family, stack(100) + packet, **fields), expect=1) == [
+                OUT1.leaving(forwarded(packet))]
+        sent, = lab.exchange(incoming(family, stack(200) + packet), expect=1)
+        assert (sent.port, sent.frame[12:]) == (OUT1, ETHERTYPE + stack(201, ttl=63) + packet)
+
+
+def test_what_the_tunnels_end_refuses(lab, family):
+    payload = stack(100) + bytes(udp(4))
+    good = incoming(family, payload)
+    lab.configure(*LABELS, "interface add out1 role edge")
+    for packet, into, reason in [
+            (patched(good, len(good) - 1, b"\xff"), IN0, "bad_checksum"),
+            (incoming(6, payload, chksum=0), IN0, "bad_checksum"),
+            (incoming(family, payload, len=20), IN0, "truncated"),
+            (incoming(family, stack(999) + payload[4:]), IN0, "unknown_label"),
+            (udp(family, src=FAR[family]), OUT1, "boundary_source")]:
+        before = lab.node.drops()
+        assert lab.exchange(packet, into=into) == []
+        assert lab.node.drops() - before == {reason: 1}
+    # From any other source it is a datagram for the host, which has no such socket.
+    answer, = lab.exchange(incoming(family, payload, src=IN0.peer[family]), expect=1)
+    assert answer.port == IN0
+
+
+@pytest.mark.parametrize("line, complaint", [
+    ("label add 100 swap 200 via 10.0.0.1 udp dev out0", "with no 'dev'"),
+    ("label add 100 swap 200 via fe80::1 udp", "link-local"),
+    ("label add 100 swap 200 via 10.0.0.1", "missing dev"),
+    ("mpls set udp-source 10.0.0.1,10.0.0.2", "one address of each family")])
+def test_bad_tunnels_are_refused(native_lab, line, complaint):
+    native_lab.configure()
+    assert complaint in native_lab.node.cli(line, check=False).stderr
+
+
+def test_a_tunnel_needs_a_source(native_lab):
+    native_lab.configure(f"mpls set udp-source {SOURCE[6]}", f"label add 100 pop via {FAR[4]} udp")
+    assert "udp-source" in native_lab.node.show("label", label=100)["reason"]
+    native_lab.node.cli(f"mpls set udp-source {SOURCE[4]}")
+    assert native_lab.node.show("label", label=100)["active"]
