@@ -306,3 +306,16 @@ def test_without_a_daemon():
                           node.control, "doctor", check=False)
         assert result.returncode == 3
         assert os.uname().release in result.stdout and "grant CAP_NET_ADMIN" in result.stdout
+
+
+def test_the_log_tells_once_of_an_ipsec_policy(own_lab):
+    def told():
+        return own_lab.node.log.read_text().count("sends in the clear")
+
+    own_lab.configure(steer(TO_NET[4]))
+    own_lab.ip(f"xfrm policy add src 0.0.0.0/0 dst {TO_NET[4]} dir out {PROTECT}",
+               f"xfrm policy add src ::/0 dst {TO_NET[6]} dir out {PROTECT}")
+    wait_until(lambda: told() == 1, "a warning of the policy")
+    own_lab.configure(steer(TO_NET[4]), steer(TO_NET[6]))
+    wait_until(lambda: told() > 1, "a warning of the new route")
+    assert told() == 2

@@ -13,6 +13,7 @@
 #include "daemon/notify.h"
 #include "dataplane/dataplane.h"
 #include "dataplane/rows.h"
+#include "doctor/alarm.h"
 #include "feed/feed.h"
 #include "kernel/mirror.h"
 #include "metrics/metrics.h"
@@ -123,7 +124,7 @@ static bool start_parts(struct event_base *loop, GSList **stops, GError **error)
 	       (g_str_equal(flags.metrics, "off") ||
 		started(metrics_start(loop, config_model(), flags.metrics, error), stops,
 			metrics_stop)) &&
-	       start_feeds() &&
+	       start_feeds() && started(alarm_start(loop), stops, alarm_stop) &&
 	       started(control_start(loop, flags.socket, error), stops, control_stop);
 }
 
