@@ -3,7 +3,7 @@
 import socket
 
 import pytest
-from scapy.layers.inet import IP, UDP
+from scapy.layers.inet import IP, UDP, fragment
 from scapy.layers.inet6 import IPv6
 
 from lib.lab import IN0, OUT0, OUT1
@@ -62,6 +62,18 @@ def test_the_hosts_own_checksum_is_finished_first(lab):
     for layer in outer, inner:
         checksum, layer[UDP].chksum = layer[UDP].chksum, None
         assert type(layer)(bytes(layer))[UDP].chksum == checksum
+
+
+def test_what_does_not_fit_the_tunnel(native_lab, family):
+    lab, room = native_lab, 1500 - 4 - 8 - (20 if family == 4 else 40)
+    lab.configure(SETTINGS, f"route add {TO_NET[4]} labels 300 via {FAR[family]} udp")
+    error, = lab.exchange(udp(4, size=1500, src=IN0.peer[4], flags="DF"), expect=1)
+    assert (error.port, IP(error.packet).nexthopmtu) == (IN0, room)
+    packet = udp(4, size=1500)
+    pieces = fragment(IP(forwarded(packet)), (room - 20) // 8 * 8)
+    sent = lab.exchange(packet, expect=2)
+    assert sent == [OUT0.leaving(tunnelled(family, stack(300, ttl=63) + bytes(piece), one.packet))
+                    for piece, one in zip(pieces, sent)] != []
 
 
 def test_labels_come_out_of_the_tunnel(lab, family):

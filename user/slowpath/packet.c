@@ -151,6 +151,14 @@ uint16_t tunnelled_type(uint8_t protocol)
 	}
 }
 
+bool ip_packet_is_mpls_in_udp(const struct ip_packet *packet)
+{
+	return packet->protocol == NEXT_UDP && packet->upper &&
+	       packet->upper + sizeof(struct udp) <= packet->len &&
+	       load_be16(packet->bytes + packet->upper + offsetof(struct udp, destination)) ==
+		       MPLS_UDP_PORT;
+}
+
 bool layer_enter(struct layer *layer)
 {
 	struct ip_packet packet;
@@ -170,8 +178,10 @@ bool layer_enter(struct layer *layer)
 				0;
 	} else if (ip_packet_parse(&packet, layer->ethertype, layer->bytes, layer->len) &&
 		   !packet.is_fragment) {
-		header = packet.upper;
-		inner = tunnelled_type(packet.protocol);
+		bool udp = ip_packet_is_mpls_in_udp(&packet);
+
+		header = packet.upper + (udp ? sizeof(struct udp) : 0);
+		inner = udp ? htons(ETHERTYPE_LABELS) : tunnelled_type(packet.protocol);
 	}
 	if (header && inner)
 		*layer = (struct layer){ inner, layer->bytes + header, layer->len - header };

@@ -30,6 +30,7 @@ bool ip_packet_parse(struct ip_packet *packet, uint16_t ethertype, const void *b
  * it carries IP, and a pseudowire's frame may begin with a 4 or a 6 (RFC 4928 §2).
  */
 bool ip_packet_is_sound(const struct ip_packet *packet, bool partial);
+bool ip_packet_is_mpls_in_udp(const struct ip_packet *packet);
 uint16_t ethertype_of(int family);
 /* The EtherType of what a tunnel carries as `protocol`, or 0. */
 uint16_t tunnelled_type(uint8_t protocol);

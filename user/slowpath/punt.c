@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "slowpath/punt.h"
 
+#include "slowpath/checksum.h"
+
 #include <string.h>
 
 size_t punt_prefix_len(const struct punt *punt)
@@ -23,6 +25,43 @@ bool punt_parse_own(const struct punt *punt, struct ip_packet *packet)
 	return ip_packet_parse(packet, type, punt->packet + prefix, punt->len - prefix);
 }
 
+/* RFC 7510 §3: only IPv6 needs a checksum. */
+static void fit_udp(const struct ip_packet *packet, uint8_t *udp)
+{
+	size_t len = packet->len - packet->upper;
+	uint16_t checksum = 0;
+
+	store_be16(udp + offsetof(struct udp, length), len);
+	store_be16(udp + offsetof(struct udp, checksum), 0);
+	if (packet->family == AF_INET6)
+		checksum =
+			checksum_finish(checksum_add(checksum_pseudo_header(&packet->source, &packet->destination, NEXT_UDP, len), udp, len)) ?:
+				UINT16_MAX;
+	memcpy(udp + offsetof(struct udp, checksum), &checksum, sizeof(checksum));
+}
+
+/* Gives the headers in front of the last `len` bytes their lengths, and then their checksums. */
+static void fit_headers(struct layer layer, size_t len)
+{
+	struct layer inner = layer;
+	struct ip_packet packet;
+
+	if (layer.len <= len)
+		return;
+	if (layer.ethertype == htons(ETHERTYPE_IP6))
+		store_be16(layer.bytes + offsetof(struct ip6, payload_length),
+			   layer.len - sizeof(struct ip6));
+	if (layer.ethertype == htons(ETHERTYPE_IP4)) {
+		store_be16(layer.bytes + offsetof(struct ip4, total_length), layer.len);
+		ip4_set_checksum(layer.bytes);
+	}
+	if (layer_enter(&inner))
+		fit_headers(inner, len);
+	if (ip_packet_parse(&packet, layer.ethertype, layer.bytes, layer.len) &&
+	    ip_packet_is_mpls_in_udp(&packet))
+		fit_udp(&packet, layer.bytes + packet.upper);
+}
+
 struct punt *punt_with_packet(const struct punt *punt, const void *packet, size_t len)
 {
 	size_t prefix = punt_prefix_len(punt);
@@ -33,11 +72,7 @@ struct punt *punt_with_packet(const struct punt *punt, const void *packet, size_
 	memcpy(copy->packet + prefix, packet, len);
 	copy->len = prefix + len;
 	copy->flags &= ~PUNT_PARTIAL;
-	do {
-		if (layer.ethertype == htons(ETHERTYPE_IP6) && layer.len > len)
-			store_be16(layer.bytes + offsetof(struct ip6, payload_length),
-				   layer.len - sizeof(struct ip6));
-	} while (layer.len > len && layer_enter(&layer));
+	fit_headers(layer, len);
 	return copy;
 }
 
