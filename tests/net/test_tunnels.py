@@ -179,3 +179,10 @@ def test_it_is_at_tc_and_says_why(tun):
     for mode in "native", "generic":
         refusal = tun.lab.node.cli(f"interface replace {TUN} role core mode {mode}", check=False)
         assert refusal.returncode and "no Ethernet header" in refusal.stderr
+
+
+def test_an_ethernet_service_says_why_it_is_inactive(tun):
+    tun.lab.configure(EDGE, f"xconnect add {TUN} segments {NEXT_SID}",
+                      f"sid add {SID} End.DX2 dev {TUN}")
+    for noun in "xconnect", "sid":
+        assert "tun0 has no Ethernet header" in str(tun.lab.node.json(f"{noun} show"))

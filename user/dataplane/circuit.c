@@ -10,6 +10,7 @@
 #include "dataplane/keyed.h"
 #include "dataplane/loader.h"
 #include "kernel/device.h"
+#include "kernel/framing.h"
 
 /* The services of one link. */
 struct link_use {
@@ -124,10 +125,12 @@ char *circuit_take(struct circuit *circuit, const char *port, uint16_t vlan, ref
 	const struct link *link = mirror_link_named(port);
 
 	installer_follow(TOPIC_LINKS);
-	if (take(circuit, link ? link->ifindex : -1, vlan, ref))
+	if (take(circuit, link && !link_is_bare(link) ? link->ifindex : -1, vlan, ref))
 		return NULL;
 	if (!link)
 		return g_strdup_printf("there is no interface %s", port);
+	if (link_is_bare(link))
+		return g_strdup_printf("%s has no Ethernet header, so it carries no frames", port);
 	return g_strdup_printf("srbpf is not on %s: use \"interface add %s role edge\"", port,
 			       port);
 }

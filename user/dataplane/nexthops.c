@@ -9,6 +9,7 @@
 #include "dataplane/stack.h"
 #include "dataplane/table.h"
 #include "dataplane/udp_tunnel.h"
+#include "kernel/framing.h"
 #include "model/mpls.h"
 
 enum tier {
@@ -17,14 +18,17 @@ enum tier {
 	TIER_MIDPOINT,
 };
 
-static struct way *hop_way(const char *dev, const struct addr *via)
+static struct way *hop_way(const char *dev, const struct addr *via, char **obstacle)
 {
 	const struct link *link = mirror_link_named(dev);
 	struct way *way;
 
 	installer_follow(TOPIC_LINKS);
 	if (!link)
-		return NULL;
+		return way_obstructed(obstacle, "there is no interface %s", dev);
+	if (!via->family && link_is_bare(link))
+		return way_obstructed(obstacle,
+				      "%s has no Ethernet header, so it carries no frames", dev);
 	way = adjacency_get_configured(
 		&(struct neighbor_key){ .ifindex = link->ifindex, .addr = *via });
 	return via->family ? way : way_plain(make_ref(REF_WIRE, ref_index(way->ref)), way);
@@ -32,8 +36,7 @@ static struct way *hop_way(const char *dev, const struct addr *via)
 
 struct way *wire_way(const char *dev, char **obstacle)
 {
-	return hop_way(dev, &(struct addr){}) ?:
-		       way_obstructed(obstacle, "there is no interface %s", dev);
+	return hop_way(dev, &(struct addr){}, obstacle);
 }
 
 static struct way *repair_labels(const struct nexthop *nexthop, struct way *adjacency)
@@ -61,10 +64,10 @@ static struct way *branch_way(const struct nexthop *nexthop, const struct hop_pl
 			      char **obstacle)
 {
 	struct way *way = nexthop->udp ? udp_tunnel_way(&nexthop->via, obstacle) :
-					 hop_way(nexthop->dev, &nexthop->via);
+					 hop_way(nexthop->dev, &nexthop->via, obstacle);
 
 	if (!way)
-		return way_obstructed(obstacle, "there is no interface %s", nexthop->dev);
+		return NULL;
 	if (nexthop->repair && nexthop->repair->len)
 		way = g_array_index(nexthop->repair, struct segment, 0).label ?
 			      repair_labels(nexthop, way) :

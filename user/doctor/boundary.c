@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Ways into the domain that the filter of docs/security.md does not see. */
-#include <net/if_arp.h>
-
 #include "base/collections.h"
 #include "base/host.h"
 #include "dataplane/egress.h"
@@ -9,6 +7,7 @@
 #include "dataplane/stacked.h"
 #include "dataplane/table.h"
 #include "doctor/checks.h"
+#include "kernel/framing.h"
 #include "model/security.h"
 #include "model/sid.h"
 
@@ -80,8 +79,9 @@ static bool is_unguarded(const struct link *link)
 {
 	const struct link *parent = egress_parent(link);
 
-	return link->up && link->type == ARPHRD_ETHER && !link->master && !link->vrf_table &&
-	       link->addresses->len && !port_on(link->ifindex) && !is_served_below(link) &&
+	return link->up && !(link->flags & IFF_LOOPBACK) && framing_of(link) != FRAMING_FOREIGN &&
+	       !link->master && !link->vrf_table && link->addresses->len &&
+	       !port_on(link->ifindex) && !is_served_below(link) &&
 	       !(parent && port_on(parent->ifindex) &&
 		 port_on(parent->ifindex)->interface->role == ROLE_EDGE) &&
 	       mirror_ingress_table(link, AF_INET6) == TABLE_MAIN &&

@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "feed/phrases.h"
 #include "feed/seg6local.h"
+#include "kernel/framing.h"
 
 static const struct kernel_hop *first_hop(const GArray *hops)
 {
@@ -69,14 +70,27 @@ static bool same_list(const struct lwtunnel *a, const struct lwtunnel *b)
 	return a->count == b->count && memcmp(a->segments, b->segments, sizeof(a->segments)) == 0;
 }
 
+/* The language wants an address for each next hop. On a point-to-point tunnel any will do. */
+static struct addr gateway_of(const struct kernel_hop *hop)
+{
+	static const uint8_t any_peer[16] = { 0xfe, 0x80, [15] = 1 };
+	const struct link *link = mirror_link(hop->to.ifindex);
+
+	if (!hop->to.addr.family && link && framing_of(link) == FRAMING_NONE)
+		return addr_from(AF_INET6, any_peer);
+	return hop->to.addr;
+}
+
 /* `common` is the stack that the line has named already. */
 static bool say_labelled_hops(GString *line, const GArray *hops, const struct lwtunnel *common,
 			      GError **error)
 {
 	array_for_each(struct kernel_hop, hop, hops) {
-		if (!hop->to.addr.family)
+		struct addr via = gateway_of(hop);
+
+		if (!via.family)
 			return refuse(error, "a next hop has no IP address");
-		if (!say_nexthop(line, &hop->to.addr, hop->to.ifindex, hop->weight, error))
+		if (!say_nexthop(line, &via, hop->to.ifindex, hop->weight, error))
 			return false;
 		if (!same_list(&hop->tunnel, common))
 			say_labels(line, "stack", &hop->tunnel);
