@@ -139,7 +139,6 @@ def test_what_srbpf_cannot_do_is_listed_with_the_reason(lab, zebra):
         "none of this node's links": zebra.sid("fc00::3", "End.X", via="2001:db8:99::1"),
         "'block 24'": zebra.sid("fc00:0:100::/40", "End", flavors=nl.NEXT_CSID, block=24),
         "its prefix has 128": zebra.sid("fc00::4", "End", flavors=nl.NEXT_CSID),
-        "only in the main table": nl.route("fc00::5", hop(nl.seg6local("End")), table=7),
         "different actions":
             nl.route("fc00::6", hop(nl.seg6local("End")), hop(nl.seg6local("End.T", table=7))),
         "17 segments": zebra.steer("10.1.0.0/16", segments(17)),

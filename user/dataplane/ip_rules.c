@@ -19,7 +19,7 @@ struct arrivals {
 };
 
 static struct {
-	GHashTable *ways;	/* as in the map table_ways: struct table_key to struct way */
+	GHashTable *ways;	 /* as in the map table_ways: struct table_key to struct way */
 	GArray *vacant, *filled; /* the tables that the rules name, by whether they have routes */
 	unsigned int chains;
 	bool overflow[2];
@@ -140,8 +140,7 @@ static struct way *by_conditions(const struct arrivals *arrivals, const struct i
 /* A packet that srbpf has changed has passed no netfilter, and so has no mark. */
 static struct way *unless_untouched(struct way *way)
 {
-	return condition_way(IF_UNTOUCHED, 0,
-			     kernel_way_unsupported(), way);
+	return condition_way(IF_UNTOUCHED, 0, kernel_way_unsupported(), way);
 }
 
 /* `from` has the ways on from each of the later rules. */
@@ -200,7 +199,8 @@ static struct way *compile_chain(const struct arrivals *arrivals, const GPtrArra
 	return unless_untouched(condition_routed(arrivals->table, NULL));
 }
 
-/* The rules are not for an isolated port, nor for what a SID has put in a table that is no VRF's. */
+/* The rules are not for an isolated port, nor for what a SID has put in a table that is no VRF's.
+ */
 static struct way *chain_for(const struct arrivals *arrivals, int family)
 {
 	g_autoptr(GPtrArray) rules = ip_rules_of(family);
@@ -210,7 +210,8 @@ static struct way *chain_for(const struct arrivals *arrivals, int family)
 		return NULL;
 	chain = compile_chain(arrivals, rules, &compiled.overflow[family == AF_INET]);
 	if (arrivals->has_isolated)
-		chain = condition_way(IF_ISOLATED, 0, condition_routed(arrivals->table, NULL), chain);
+		chain = condition_way(IF_ISOLATED, 0, condition_routed(arrivals->table, NULL),
+				      chain);
 	if (!arrivals->vrf && arrivals->table != TABLE_MAIN)
 		chain = condition_way(IF_OTHER_TABLE, 0, condition_routed(arrivals->table, NULL),
 				      chain);
@@ -275,7 +276,8 @@ static GHashTable *compile_all(void)
 
 	hash_for_each(struct arrivals, arrivals, tables) {
 		if (arrivals->vrf)
-			put(ways, arrivals->table, TABLE_VRF, kernel_way_local(arrivals->vrf->ifindex));
+			put(ways, arrivals->table, TABLE_VRF,
+			    kernel_way_local(arrivals->vrf->ifindex));
 		if (!arrivals->vrf && !arrivals->ports->len && arrivals->table != TABLE_MAIN)
 			continue;
 		put(ways, arrivals->table, TABLE_RULES_IP6, chain_for(arrivals, AF_INET6));
@@ -321,6 +323,7 @@ void ip_rules_invalidate(void)
 bool ip_rules_settle(void)
 {
 	g_autoptr(GHashTable) before = NULL;
+	bool changed;
 
 	if (compiled.valid && !tables_have_changed())
 		return false;
@@ -330,8 +333,8 @@ bool ip_rules_settle(void)
 	compiled.filled = g_array_new(false, false, sizeof(uint32_t));
 	compiled.ways = compile_all();
 	compiled.valid = true;
-	return write_differences(compiled.ways, compiled.ways, before) |
-	       write_differences(before, compiled.ways, compiled.ways);
+	changed = write_differences(compiled.ways, compiled.ways, before);
+	return write_differences(before, compiled.ways, compiled.ways) || changed;
 }
 
 void ip_rules_stop(void)

@@ -27,7 +27,7 @@ static int bytes_pushed(ref_t ref)
 {
 	const struct stack_entry *stack;
 
-	if (ref_kind(ref) == REF_ENCAP)
+	if (ref_kind(ref) == REF_ENCAP || ref_kind(ref) == REF_UDP)
 		return ((const struct encap_entry *)pool_at(POOL_ENCAPS, ref_index(ref)))->len;
 	if (ref_kind(ref) != REF_PUSH && ref_kind(ref) != REF_LABEL)
 		return 0;
