@@ -38,11 +38,27 @@ static __always_inline bool is_steered(struct __sk_buff *skb, ref_t next)
 	       next == make_ref(REF_DROP, REASON_UNKNOWN_SID);
 }
 
-/* Where srbpf knows no way, the kernel's will do if it is out of a port of the same VPN. */
-static __always_inline bool is_rerouted(const struct packet *pkt, const struct port_entry *port)
+/* A bridge above the port wipes the mark by which srbpf knows what it has sent itself. */
+static __always_inline bool is_on_its_way(struct __sk_buff *skb, ref_t next)
 {
-	return pkt->table != port->table || (ref_kind(pkt->next) != REF_KERNEL &&
-					     pkt->next != make_ref(REF_DROP, REASON_NO_ROUTE));
+	const struct adjacency_entry *adjacency = entry_at(adjacencies, ref_index(next));
+	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
+
+	if (ref_kind(next) != REF_ADJACENCY)
+		return !is_segment_routing(next) && ref_kind(next) != REF_DROP;
+	return eth && is_addressed_to(eth, adjacency->neighbor);
+}
+
+/* Where srbpf knows no way, the kernel's will do if it is out of a port of the same VPN. */
+static __always_inline bool is_rerouted(struct __sk_buff *skb, const struct packet *pkt,
+					const struct port_entry *port)
+{
+	if (pkt->table != port->table)
+		return true;
+	if (port->link.flags & PORT_STACKED && is_on_its_way(skb, pkt->next))
+		return false;
+	return ref_kind(pkt->next) != REF_KERNEL &&
+	       pkt->next != make_ref(REF_DROP, REASON_NO_ROUTE);
 }
 
 /* A router sends from its own address, or its bridge's. A switch keeps the sender's. */
@@ -136,8 +152,8 @@ static __always_inline enum reason route_outgoing(struct __sk_buff *skb, struct 
 	begin(skb, pkt, pkt->table);
 	if (unlikely(settings.modes & NODE_RULES))
 		apply_rules_to_own(skb, pkt);
-	return (in_vpn ? is_rerouted(pkt, port) : is_steered(skb, pkt->next)) ? REASON_NONE :
-										NOT_OURS;
+	return (in_vpn ? is_rerouted(skb, pkt, port) : is_steered(skb, pkt->next)) ? REASON_NONE :
+										     NOT_OURS;
 }
 
 static __always_inline enum reason classify_outgoing(struct __sk_buff *skb, struct packet *pkt)

@@ -20,17 +20,21 @@ static __always_inline bool is_for_other_daemon(struct __sk_buff *skb,
 	return port->circuit && eth && is_detour(eth) && !is_addressed_to(eth, port->link);
 }
 
-/* deliver() gives a packet that it leaves to the host the port's address at both ends. */
-static __always_inline bool was_kept_by_xdp(struct __sk_buff *skb, const struct port_entry *port)
+/*
+ * deliver() gives a packet that it leaves to the host the port's address at both ends. And what one
+ * macvlan sends to another arrives on the port below them, without having been on the wire.
+ */
+static __always_inline bool is_from_wire(struct __sk_buff *skb, const struct port_entry *port)
 {
 	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
 
-	return eth && is_mac_of(eth->source, port->link);
+	return eth && !is_mac_of(eth->source, port->link) &&
+	       (is_addressed_to(eth, port->link) || eth->destination[0] & 1 || port->circuit);
 }
 
 /* XDP counts each frame that it passes. The daemon compares that count with this mark. */
 static __always_inline void note_arrival(struct __sk_buff *skb, struct port_entry *port)
 {
-	if (!READ_ONCE(port->reached_tc) && !was_kept_by_xdp(skb, port))
+	if (!READ_ONCE(port->reached_tc) && is_from_wire(skb, port))
 		port->reached_tc = true;
 }

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from scapy.all import ICMP, Ether
 
 from lib import bpf
 from lib.frames import frame, station
@@ -221,16 +222,73 @@ def test_frames_for_a_stacked_device_are_the_ports(vpn, mode):
     assert vpn.exchange_frames(*vpn.probes(VIRTUAL_MAC)) == []
 
 
-@with_tcx
-def test_a_macvlan_that_the_kernel_keeps_out_of_the_ports_table(vpn):
+def give_in0_a_rule(vpn):
     for family in "-4", "-6":
         vpn.node.run("ip", family, *"rule add iif in0 table 100".split())
+
+
+@with_tcx
+def test_a_device_that_the_kernel_keeps_out_of_the_ports_table(vpn):
+    give_in0_a_rule(vpn)
     vpn.serve("native")
+    for kind in "macvlan", "bridge":
+        with vpn.stacked(kind):
+            vpn.node.sync()
+            assert vpn.carries(VIRTUAL_MAC) and not findings(vpn.node), kind
+            vpn.send_frames(ethernet(VIRTUAL_MAC, IN0.peer_mac, udp(6)))
+            assert [sent.port for sent in vpn.receive(1)] == [OUT1], kind
+
+    vpn.node.cli("interface replace in0 role core")
     with vpn.stacked("macvlan"):
         finding, = findings(vpn.node)
-        assert finding["command"] == "srbpf interface add above role edge table 100"
-        vpn.node.cli(finding["command"].removeprefix("srbpf "))
-        assert vpn.carries(VIRTUAL_MAC)
+        assert finding["command"] == "srbpf interface add above role core table 100"
+
+
+@with_tcx
+def test_a_member_of_a_bridge_that_is_another_customers_port_is_faulty(vpn):
+    vpn.serve("native")
+    with vpn.stacked("bridge"):
+        vpn.node.cli("interface add above role edge table 200")
+        wait_until(lambda: "member of above" in (vpn.shown()["fault"] or ""), "the fault")
+        vpn.node.cli("interface replace above role edge table 100")
+        wait_until(lambda: vpn.shown()["active"], "the end of the fault")
+
+
+@with_tcx
+def test_the_host_answers_a_customer_through_a_bridge(vpn):
+    vpn.node.ip("route flush table 100")
+    vpn.serve("native")
+    with vpn.stacked("bridge"):
+        vpn.node.ip("addr add 10.1.0.1/24 dev above", "route add 10.1.0.0/24 dev above table 100",
+                    f"neigh add 10.1.0.2 lladdr {IN0.peer_mac.hex(':')} dev above")
+        vpn.node.sync()
+        vpn.send_frames(ethernet(VIRTUAL_MAC, IN0.peer_mac, ip(4, "10.1.0.1", "10.1.0.2") / ICMP()))
+        wait_until(lambda: [sent for sent in vpn.receive() if ICMP in Ether(sent.frame)
+                            and sent.port == IN0], "the echo reply")
+
+
+@with_tcx
+def test_frames_between_macvlans_are_no_lapse(vpn):
+    vpn.serve("auto")
+    with vpn.stacked("macvlan mode bridge"):
+        vpn.node.ip("link add link in0 name beside up type macvlan mode bridge")
+        sender = vpn.node.socket(socket.AF_PACKET, socket.SOCK_RAW)
+        for _ in range(8):
+            sender.sendto(frame(VIRTUAL_MAC.hex(":")), ("beside", 0))
+            time.sleep(0.1)
+        assert vpn.node.ip_json("-s link show above")[0]["stats64"]["rx"]["packets"] >= 8
+    assert (vpn.shown()["hook"], vpn.shown()["repairs"]) == ("native", 0)
+
+
+@without_tcx
+def test_generic_xdp_stays_on_guard_while_the_driver_refuses(vpn):
+    vpn.node.run("ethtool", "-L", "in0", "rx", "1")
+    vpn.outside.run("ethtool", "-L", "in0", "tx", "2")
+    vpn.serve("auto")
+    with vpn.earlier_filter(1):
+        wait_until(lambda: vpn.shown()["hook"] == "generic", "the guard")
+        assert not vpn.node.run("timeout", "2.5", "ip", "monitor", "link", check=False).stdout
+        assert vpn.carries()
 
 
 def last_escape(vpn, to):

@@ -61,11 +61,11 @@ void attach_note_repair(struct port *port, const struct link *link, const char *
 	port->repairs++;
 }
 
-static void note_fault(struct port *port, const struct link *link)
+void attach_note_fault(struct port *port, const struct link *link)
 {
 	const char *own = port_tc_fault(port) ?: port->choice.fault;
 
-	if (!text_replace(&port->fault, own ? g_strdup(own) : stacked_fault(link)))
+	if (!text_replace(&port->fault, own ? g_strdup(own) : stacked_fault(port, link)))
 		return;
 	if (port->fault)
 		log_error("%s is faulty: %s", link->name, port->fault);
@@ -86,7 +86,7 @@ static const char *attach(struct port *port, const struct link *link)
 	attach_tc(port);
 	refusal = choice_make(port, link);
 	detach_previous(port);
-	note_fault(port, link);
+	attach_note_fault(port, link);
 	adjacencies_set_port(port->ifindex, port->slot, port->hook == HOOK_NATIVE);
 	port->passed = port_counters_read(port->slot).passed.packets;
 	port->strikes = 0;

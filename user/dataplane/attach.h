@@ -18,6 +18,8 @@ void attach_finish_swap(void);
 bool attach_tc(struct port *port);
 /* Logs and counts that a program had stopped running. */
 void attach_note_repair(struct port *port, const struct link *link, const char *lapse);
+/* Brings `fault` up to date, and logs a change. */
+void attach_note_fault(struct port *port, const struct link *link);
 /* Once a second: looks again at what a hook was chosen by. */
 void attach_tend(void);
 /* Takes srbpf's programs off every link that is not a port. */

@@ -44,7 +44,9 @@ static char *xdp_obstacle(const struct port *port, const struct link *link, bool
 /* Another's program can leave the hook with no message. */
 static unsigned int circumstances(const struct link *link)
 {
-	return tuning_digest(link) + xdp_program(link->ifindex);
+	bool is_ours = xdp_mode(link->ifindex) != HOOK_TC;
+
+	return tuning_digest(link) + (is_ours ? 0 : xdp_program(link->ifindex));
 }
 
 /* Keeps XDP from being tried again until the circumstances change, or `seconds` pass if not 0. */
@@ -199,9 +201,11 @@ static bool refusal_has_lapsed(struct hook_choice *choice, const struct link *li
 bool choice_is_stale(struct port *port, const struct link *link)
 {
 	g_autofree char *obstacle = NULL;
+	/* To try the driver again, generic XDP would have to leave the port unguarded. */
+	bool is_guard = port->hook == HOOK_GENERIC && port->tc_faults[INGRESS];
 	bool fatal;
 
-	if (refusal_has_lapsed(&port->choice, link))
+	if (!is_guard && refusal_has_lapsed(&port->choice, link))
 		return true;
 	if (port->interface->mode == HOOK_TC)
 		return false;

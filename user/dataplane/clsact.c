@@ -75,6 +75,16 @@ static bool is_taken(const GArray *filters, uint32_t priority, uint32_t handle)
 	return false;
 }
 
+int clsact_make(int ifindex)
+{
+	DECLARE_HOOK(hook, ifindex, PROGRAM_TC);
+	int err;
+
+	diagnose_begin();
+	err = bpf_tc_hook_create(&hook);
+	return err == -EEXIST ? 0 : err;
+}
+
 static char *add(int ifindex, enum program side, uint32_t id, const GArray *filters)
 {
 	g_auto(program_fd_t) fd = program_open(id);
@@ -85,9 +95,8 @@ static char *add(int ifindex, enum program side, uint32_t id, const GArray *filt
 
 	while (is_taken(filters, filter.priority, filter.handle))
 		filter.handle++;
-	diagnose_begin();
-	err = bpf_tc_hook_create(&hook);
-	if (!err || err == -EEXIST) {
+	err = clsact_make(ifindex);
+	if (!err) {
 		diagnose_begin();
 		err = bpf_tc_attach(&hook, &filter);
 	}

@@ -13,6 +13,9 @@ const struct tc_filter *clsact_first_foreign(const GArray *filters);
 /* Whether there is a filter with this program, and none of another tool's before it. */
 bool clsact_leads(const GArray *filters, uint32_t id);
 
+/* Makes the qdisc, unless it is there. Returns 0 or a negative errno. */
+int clsact_make(int ifindex);
+
 /* Each returns NULL, or else why not, newly allocated. */
 
 /* Puts a program as far in front as the other tools' filters allow. */

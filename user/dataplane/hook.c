@@ -157,6 +157,9 @@ static int tcx_put(int ifindex, enum program side)
 		return move_to_front(ifindex, side);
 	if (program_is_ours(tcx.ids[0]))
 		return succeed(ifindex, side, tcx.ids[0]);
+	/* tcx needs no qdisc, but scripts that add filters to a port count on finding one. */
+	if (side == PROGRAM_TC)
+		clsact_make(ifindex);
 	return tcx_prepend(ifindex, side);
 }
 

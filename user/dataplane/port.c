@@ -133,13 +133,21 @@ static void write_entry(const struct port *port, const struct link *link)
 		word.flags |= PORT_EDGE;
 	if (interface->hmac_required)
 		word.flags |= PORT_HMAC_REQUIRED;
-	if (isolated)
+	if (isolated || port->astray)
 		word.flags |= PORT_ISOLATED;
 	moved |= entry->table != table;
 	PUBLISH(entry->link.word, word.word);
 	PUBLISH(entry->table, table);
 	PUBLISH(entry->egress_table, master && master->vrf_table ? master->vrf_table : TABLE_MAIN);
 	entry->tpid = htons(link->vlan_proto);
+}
+
+void port_set_astray(struct port *port, bool astray)
+{
+	if (port->astray == astray)
+		return;
+	port->astray = astray;
+	write_entry(port, mirror_link(port->ifindex));
 }
 
 static const struct link *link_for(const struct port *port)

@@ -35,6 +35,7 @@ struct port {
 	int ifindex;		  /* 0 while it has no link that it can serve */
 	struct circuit on_parent; /* of a VLAN device */
 	bool has_vlan_devices;
+	bool astray; /* the kernel would route a device above it in the main table */
 
 	enum hook_mode hook; /* HOOK_AUTO while nothing is attached */
 	struct hook_choice choice;
@@ -58,6 +59,8 @@ extern const struct installer port_installer;
 GHashTable *ports_all(void);
 void port_set_flag(const struct port *port, enum port_flag flag, bool value);
 /* Whether it has any of them. */
+/* A port that is astray is isolated. */
+void port_set_astray(struct port *port, bool astray);
 bool port_has_flags(const struct port *port, unsigned int flags);
 uint32_t port_table(const struct port *port);
 /* Whether a frame has come to tc behind XDP since the last call. */

@@ -3,7 +3,6 @@
 
 #include "base/collections.h"
 #include "dataplane/keyed.h"
-#include "dataplane/port.h"
 #include "dataplane/table.h"
 
 DEFINE_HASH_KEY(stacked_mac, struct stacked_mac)
@@ -12,6 +11,7 @@ struct relatives {
 	GHashTable *macs;    /* a set of struct stacked_mac */
 	GHashTable *above;   /* ifindex to the slot of the port below */
 	GHashTable *aliases; /* ifindex to the slot of the port that all its frames come by */
+	GHashTable *astray;  /* the ports with a device above that the kernel routes in main */
 };
 
 /* From an ifindex to a GPtrArray of links. */
@@ -26,6 +26,7 @@ static void relatives_clear(struct relatives *of)
 	g_clear_pointer(&of->macs, g_hash_table_unref);
 	g_clear_pointer(&of->above, g_hash_table_unref);
 	g_clear_pointer(&of->aliases, g_hash_table_unref);
+	g_clear_pointer(&of->astray, g_hash_table_unref);
 }
 
 static uint32_t slot_in(GHashTable *links, int ifindex)
@@ -71,13 +72,22 @@ static void claim_mac(const struct port *port, const uint8_t mac[ETH_ALEN])
 	g_hash_table_add(relatives.macs, g_memdup2(&key, sizeof(key)));
 }
 
+/* A customer's frames must not reach the main table because a device was left out of its VRF. */
+static bool strays_into_main(const struct port *port, const struct link *upper)
+{
+	return port->interface->role == ROLE_EDGE && port_table(port) != TABLE_MAIN &&
+	       table_of_kernel(upper) == TABLE_MAIN;
+}
+
 /* A device that a VRF or a rule gives a table of its own is meant to be apart from the port. */
 static bool belongs_to(const struct port *port, const struct link *upper)
 {
 	uint32_t table = table_of_kernel(upper);
 
-	return !port_on(upper->ifindex) &&
-	       (table == port_table(port) || table == table_of_kernel(mirror_link(port->ifindex)));
+	if (port_on(upper->ifindex))
+		return false;
+	return table == port_table(port) || table == table_of_kernel(mirror_link(port->ifindex)) ||
+	       strays_into_main(port, upper);
 }
 
 /* Of several ports in one bridge, the same one has its addresses every time. */
@@ -86,6 +96,8 @@ static void claim_device(const struct port *port, const struct link *upper)
 	static const uint8_t any[ETH_ALEN];
 	uint32_t rival = slot_in(relatives.above, upper->ifindex);
 
+	if (strays_into_main(port, upper))
+		g_hash_table_add(relatives.astray, (void *)port);
 	claim_mac(port, upper->takes_any_mac ? any : upper->mac);
 	if (rival == NO_PORT || port->slot < rival)
 		tie(relatives.above, upper, port);
@@ -162,18 +174,9 @@ static void find_relatives(void)
 		alias_members(port, link, &near);
 		stacked = claim_virtual_macs(port, link, &near);
 		stacked |= claim_master(port, mirror_link(link->master), &near);
+		port_set_astray(port, g_hash_table_contains(relatives.astray, port));
 		port_set_flag(port, PORT_STACKED, stacked);
 	}
-}
-
-/* Writes `value` for the addresses that are in `these` and not in `those`. */
-static void write_macs(GHashTable *these, GHashTable *those, uint32_t value)
-{
-	if (!these)
-		return;
-	hash_for_each(struct stacked_mac, key, these)
-		if (!those || !g_hash_table_contains(those, key))
-			keyed_set(KEYED_STACKED, key, value);
 }
 
 static void write_alias(void *ifindex, void *slot G_GNUC_UNUSED, void *unused G_GNUC_UNUSED)
@@ -198,10 +201,10 @@ bool stacked_settle(void)
 		.macs = g_hash_table_new_full(stacked_mac_hash, stacked_mac_equal, g_free, NULL),
 		.above = g_hash_table_new(NULL, NULL),
 		.aliases = g_hash_table_new(NULL, NULL),
+		.astray = g_hash_table_new(NULL, NULL),
 	};
 	find_relatives();
-	write_macs(relatives.macs, before.macs, true);
-	write_macs(before.macs, relatives.macs, 0);
+	keyed_set_members(KEYED_STACKED, before.macs, relatives.macs);
 	g_hash_table_foreach(relatives.aliases, write_alias, NULL);
 	if (!before.macs)
 		return g_hash_table_size(relatives.above);
@@ -222,12 +225,20 @@ uint32_t stacked_port_below(int ifindex)
 	return slot_in(relatives.above, ifindex);
 }
 
-char *stacked_fault(const struct link *link)
+char *stacked_fault(const struct port *port, const struct link *link)
 {
 	const struct link *master = mirror_link(link->master);
+	const struct port *above = master ? port_on(master->ifindex) : NULL;
 
-	if (!master || !g_str_equal(master->kind, "openvswitch"))
-		return NULL;
-	return g_strdup("it is a member of Open vSwitch, whose flows srbpf cannot follow: make the "
-			"switch's internal interface the port");
+	if (master && g_str_equal(master->kind, "openvswitch"))
+		return g_strdup("it is a member of Open vSwitch, whose flows srbpf cannot follow: "
+				"make the switch's internal interface the port");
+	/* The two may have one MAC address, and then the member takes the frames of both. */
+	if (above && (port_table(above) != port_table(port) ||
+		      above->interface->role != port->interface->role))
+		return g_strdup_printf(
+			"it is a member of %s, which is a port with another table or "
+			"role: make only one of them a port",
+			master->name);
+	return NULL;
 }

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "kernel/mirror.h"
+#include "dataplane/port.h"
 
 /* Brings the maps up to date. Returns whether a device has changed ports. */
 bool stacked_settle(void);
@@ -16,5 +16,5 @@ void stacked_stop(void);
 uint32_t stacked_port_below(int ifindex);
 /* Whether the link is a macvlan or its like, on a link of this namespace. */
 bool stacked_is_virtual_mac(const struct link *link);
-/* Why frames of the link may reach the kernel by a device that srbpf cannot know; or NULL. */
-char *stacked_fault(const struct link *link);
+/* Why the device above a port keeps frames from being served as configured; or NULL. */
+char *stacked_fault(const struct port *port, const struct link *link);

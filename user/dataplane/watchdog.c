@@ -42,7 +42,8 @@ static void check_xdp(struct port *port, const struct link *link)
 {
 	uint64_t passed;
 
-	if (port->hook != HOOK_NATIVE || !port_take_reached_tc(port))
+	/* With a refusal, the program is one that the driver will not let go of. */
+	if (port->hook != HOOK_NATIVE || port->choice.refusal || !port_take_reached_tc(port))
 		return;
 	passed = port_counters_read(port->slot).passed.packets;
 	if (passed != port->passed) {
@@ -79,11 +80,14 @@ static void check(int ifindex, bool tc, bool xdp)
 			check_tc(port, link);
 		if (xdp)
 			check_xdp(port, link);
+		if (!port->unsettled || sync_fault())
+			attach_note_fault(port, link);
 		unsettled |= port->unsettled;
 	}
 	if (tc && (!ifindex || ifindex == replicator_ifindex()))
 		check_replicator();
-	if (unsettled)
+	/* A load that has failed is too costly to try at this pace. */
+	if (unsettled && !sync_fault())
 		sync_quietly();
 }
 

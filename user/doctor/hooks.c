@@ -90,7 +90,7 @@ static void check_filters(json_t *findings, const struct port *port)
 			    port->interface->name);
 }
 
-/* The kernel has the port's table by a VRF or a rule, and the macvlan was left out of that. */
+/* The kernel has a core port's table by a VRF or a rule, and the macvlan was left out of that. */
 static void check_macvlan(json_t *findings, const struct link *upper)
 {
 	const struct port *port = stacked_is_virtual_mac(upper) ? port_on(upper->lower) : NULL;
@@ -104,8 +104,8 @@ static void check_macvlan(json_t *findings, const struct link *upper)
 		"%s: its frames come by %s, which is in table %u, but the kernel routes "
 		"them in the main table",
 		upper->name, port->interface->name, port_table(port));
-	mend_link(finding, "srbpf interface add %s role %s table %u", upper->name,
-		  port_has_flags(port, PORT_EDGE) ? "edge" : "core", port_table(port));
+	mend_link(finding, "srbpf interface add %s role core table %u", upper->name,
+		  port_table(port));
 	finding_remark(finding, "or put it in the same VRF; unless it is meant for the main table");
 }
 
