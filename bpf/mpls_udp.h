@@ -114,6 +114,7 @@ static __always_inline enum reason enter_udp_tunnel(ctx_t *ctx, struct packet *p
 	else if (pkt->flags & PACKET_ALERT)
 		TRY(CALL(restore_alert)(ctx, pkt));
 	pkt->flags &= ~PACKET_ALERT;
+	limit_path(pkt, READ_ONCE(encap->mtu));
 	if (!ip4 && may_be_unfinished(ctx))
 		return RESUME_SEGMENTED;
 
@@ -182,8 +183,9 @@ static __always_inline bool has_tunnel_source(ctx_t *ctx, const struct packet *p
 }
 
 /*
- * For a packet of the main table that has been looked up. RFC 7510 §6: only listed sources may send
- * labels this way, and no edge port lets in a packet that has such a source, whatever its port is.
+ * For a packet that has been looked up. RFC 7510 §6: only listed sources may send labels this way,
+ * and no edge port lets in a packet that has such a source. A VPN may have the same addresses for
+ * hosts of its own, so there only what looks like a tunnel is kept out.
  * A label that only the kernel has may be for a tunnel of the kernel's.
  */
 static __always_inline enum reason classify_udp_tunnel(ctx_t *ctx, struct packet *pkt)
@@ -191,10 +193,12 @@ static __always_inline enum reason classify_udp_tunnel(ctx_t *ctx, struct packet
 	__u32 depth = (ip_header_length(pkt) + sizeof(struct udp)) / LABEL_SIZE;
 	const ref_t *label;
 
+	if (pkt->table != TABLE_MAIN && !is_mpls_in_udp(ctx, pkt))
+		return REASON_NONE;
 	if (pkt->flags & PACKET_CUSTOMER)
 		return has_tunnel_source(ctx, pkt) ? REASON_BOUNDARY_SOURCE : REASON_NONE;
-	if (ref_kind(pkt->next) != REF_LOCAL || !is_mpls_in_udp(ctx, pkt) ||
-	    !has_tunnel_source(ctx, pkt))
+	if (pkt->table != TABLE_MAIN || ref_kind(pkt->next) != REF_LOCAL ||
+	    !is_mpls_in_udp(ctx, pkt) || !has_tunnel_source(ctx, pkt))
 		return REASON_NONE;
 	label = entry_at(label_table, stack_entry_at(ctx, depth) >> LABEL_SHIFT);
 	if (ref_kind(READ_ONCE(*label)) != REF_KERNEL)

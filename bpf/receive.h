@@ -76,7 +76,7 @@ static __always_inline enum reason look_at_flow(ctx_t *ctx, struct packet *pkt)
 
 	if (settings.modes & NODE_PROXY_ND && CALL(is_for_proxy)(ctx, pkt))
 		return NOT_OURS;
-	if (settings.modes & NODE_UDP_TUNNELS && pkt->table == TABLE_MAIN)
+	if (settings.modes & NODE_UDP_TUNNELS)
 		TRY(CALL(classify_udp_tunnel)(ctx, pkt));
 	if (!(settings.modes & NODE_RULES) || ref_kind(pkt->next) == REF_UDP)
 		return REASON_NONE;

@@ -58,9 +58,9 @@ def switched(port, entries, payload):
 def error(port, kind, entries, packet, mtu=0):
     """The error about `packet`, which came under `entries` (RFC 4884 §4 and §7)."""
     plain = icmp.error(port, kind, packet, mtu)
-    quote = plain.body[:EXTENDED_QUOTE]
     if version(packet) == 6 and kind is icmp.TOO_BIG:
-        return plain._replace(body=quote)
+        return plain
+    quote = plain.body[:EXTENDED_QUOTE]
     stack_object = struct.pack("!HBB", 4 + len(entries), 1, 1) + entries
     extension = struct.pack("!HH", 0x2000, checksum(b"\x20\0\0\0" + stack_object)) + stack_object
     length = EXTENDED_QUOTE // 4 << 16 if version(packet) == 4 else EXTENDED_QUOTE // 8 << 24

@@ -3,12 +3,13 @@
 import socket
 
 import pytest
-from scapy.layers.inet import IP, UDP, fragment
-from scapy.layers.inet6 import IPv6
+from scapy.layers.inet import ICMP, IP, UDP, fragment
+from scapy.layers.inet6 import ICMPv6PacketTooBig, IPv6
 
 from lib.lab import IN0, OUT0, OUT1
 from lib.mpls import ETHERTYPE, NULL, arriving, stack
 from lib.packets import TO_NET, flow_label, forwarded, ip, patched, udp
+from lib.wait import wait_until
 
 PORT = 6635
 SOURCE, FAR = {4: "10.255.0.1", 6: "2001:db8:ffff::1"}, {4: "10.255.0.2", 6: "2001:db8:ffff::2"}
@@ -76,6 +77,69 @@ def test_what_does_not_fit_the_tunnel(native_lab, family):
                     for piece, one in zip(pieces, sent)] != []
 
 
+def own_source(lab, family):
+    lab.ip(f"addr add {SOURCE[family]} dev lo", undo=[f"addr del {SOURCE[family]} dev lo"])
+
+
+def test_a_tunnel_learns_its_path_mtu(native_lab, family):
+    def notes():
+        return lab.node.cli("doctor", check=False).stdout.count("learns no path MTU")
+
+    lab, overhead = native_lab, 8 + (20 if family == 4 else 40)
+    lab.configure(SETTINGS, f"route add {TO_NET[4]} labels 300 via {FAR[family]} udp")
+    assert notes() == 1
+    own_source(lab, family)
+    assert notes() == 0
+    packet = udp(4, size=1400, src=IN0.peer[4], flags="DF")
+    sent, = lab.exchange(packet, expect=1)
+    for mtu in 500, 1400:
+        error = ICMP(type=3, code=4, nexthopmtu=mtu) if family == 4 else ICMPv6PacketTooBig(mtu=mtu)
+        lab.send(ip(family, SOURCE[family], OUT0.peer[family]) / error / sent.packet[:overhead],
+                 into=OUT0)
+    learned, = wait_until(lambda: lab.node.json("pmtu show"), "the MTU to be learned")
+    assert [learned[key] for key in ("source", "segments", "mtu", "overhead")] == [
+        SOURCE[family], [FAR[family]], 1400, overhead]
+    error, = lab.exchange(packet, expect=1)
+    assert (error.port, IP(error.packet).nexthopmtu) == (IN0, 1400 - overhead - 4)
+
+
+def test_a_tunnel_is_never_fragmented(native_lab, family):
+    lab = native_lab
+    lab.configure(SETTINGS, f"route add {TO_NET[6]} labels 300 via {FAR[family]} udp mtu 1300")
+    before = lab.node.drops()
+    error, = lab.exchange(udp(6, size=1280, src=IN0.peer[6]), expect=1)
+    assert error.port == IN0 and lab.node.drops() - before == {"too_big": 1}
+
+
+def test_a_tunnel_is_one_hop_of_a_traced_lsp(native_lab, family):
+    lab = native_lab
+    lab.configure(SETTINGS + " srgb 16000-23999",
+                  f"prefix-sid add 10.255.0.5/32 index 5 type node via {FAR[family]} udp")
+    lab.node.cli("traceroute lsp 10.255.0.5/32 -m2 -q1 -w0.05", check=False)
+    for ttl, sent in zip((1, 2), lab.receive(2), strict=True):
+        payload = sent.packet[28 if family == 4 else 48:]
+        assert payload[3] == ttl
+        assert sent.packet == tunnelled(family, payload, sent.packet, payload[2] << 4 & 0xe0)
+
+
+def test_a_vpn_cannot_pose_as_a_tunnels_end(native_lab, family):
+    lab = native_lab
+    lab.configure(SETTINGS, "interface add in0 role edge table 100")
+    plain, before = udp(family, src=FAR[family]), lab.node.drops()
+    posing = ip(family, None, FAR[family]) / UDP(dport=PORT) / (stack(100) + bytes(plain))
+    assert lab.exchange(posing, plain, expect=1) == [OUT1.leaving(forwarded(plain))]
+    assert lab.node.drops() - before == {"boundary_source": 1}
+
+
+def test_doctor_names_an_ipsec_policy_for_the_tunnel(native_lab, family):
+    lab = native_lab
+    lab.configure(SETTINGS, f"label add 100 swap 200 via {FAR[family]} udp")
+    for port in 1701, PORT:
+        lab.ip(f"xfrm policy add src {SOURCE[family]} dst {FAR[family]} proto udp dport {port} "
+               "dir out tmpl proto esp mode transport", undo=["xfrm policy flush"])
+        assert ("in the clear" in lab.node.cli("doctor", check=False).stdout) == (port == PORT)
+
+
 def test_labels_come_out_of_the_tunnel(lab, family):
     lab.configure(*LABELS)
     for size in 61, 1401:
@@ -109,6 +173,7 @@ def test_what_the_tunnels_end_refuses(lab, family):
     ("label add 100 swap 200 via 10.0.0.1 udp dev out0", "with no 'dev'"),
     ("label add 100 swap 200 via fe80::1 udp", "link-local"),
     ("label add 100 swap 200 via 10.0.0.1", "missing dev"),
+    ("sid add fc00:0:1:a:: End.X via 2001:db8::9 udp", "sends no labels"),
     ("mpls set udp-source 10.0.0.1,10.0.0.2", "one address of each family")])
 def test_bad_tunnels_are_refused(native_lab, line, complaint):
     native_lab.configure()

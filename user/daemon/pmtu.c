@@ -16,7 +16,8 @@ static json_t *segments_json(const struct encap *encap)
 {
 	const struct encap_entry *entry = encap_entry_of(encap);
 	const struct srh *srh = (const struct srh *)(entry->bytes + sizeof(struct ip6));
-	unsigned int left = entry->len > sizeof(struct ip6) ? srh->segments_left : 0;
+	bool has_srh = ref_kind(encap->way.ref) == REF_ENCAP && entry->len > sizeof(struct ip6);
+	unsigned int left = has_srh ? srh->segments_left : 0;
 	json_t *segments = json_array();
 
 	if (left)
@@ -25,7 +26,7 @@ static json_t *segments_json(const struct encap *encap)
 	while (left > 1)
 		json_array_append_new(segments, address_at(&srh->segment_list[--left]));
 	json_array_append_new(segments, prefix_is_host(&encap->last) ?
-						address_at(encap->last.addr.bytes) :
+						json_string(addr_text(&encap->last.addr).s) :
 						json_string(prefix_text(&encap->last).s));
 	return segments;
 }
@@ -37,14 +38,14 @@ json_t *handle_pmtu_show(G_GNUC_UNUSED struct request *request, G_GNUC_UNUSED GE
 	for (const GList *item = pmtus_all()->head; item; item = item->next) {
 		const struct pmtu *pmtu = item->data;
 		const struct encap_entry *entry = encap_entry_of(pmtu->encap);
+		struct addr source = encap_source(pmtu->encap);
 
-		json_array_append_new(
-			list,
-			json_pack("{so so si si ss si}", "source",
-				  address_at(entry->bytes + offsetof(struct ip6, source)),
-				  "segments", segments_json(pmtu->encap), "mtu", entry->mtu,
-				  "overhead", entry->len, "reporter", addr_text(&pmtu->reporter).s,
-				  "expires", pmtu_seconds_left(pmtu)));
+		json_array_append_new(list, json_pack("{ss so si si ss si}", "source",
+						      addr_text(&source).s, "segments",
+						      segments_json(pmtu->encap), "mtu", entry->mtu,
+						      "overhead", entry->len, "reporter",
+						      addr_text(&pmtu->reporter).s, "expires",
+						      pmtu_seconds_left(pmtu)));
 	}
 	return list;
 }

@@ -75,6 +75,14 @@ struct encap_entry *encap_entry_of(const struct encap *encap)
 	return pool_at(POOL_ENCAPS, ref_index(encap->way.ref));
 }
 
+struct addr encap_source(const struct encap *encap)
+{
+	int family = encap->last.addr.family;
+	size_t at = family == AF_INET ? offsetof(struct ip4, source) : offsetof(struct ip6, source);
+
+	return addr_from(family, encap_entry_of(encap)->bytes + at);
+}
+
 static void destroy(struct way *way)
 {
 	struct encap *encap = (struct encap *)way;
@@ -83,6 +91,13 @@ static void destroy(struct way *way)
 	if (encap->in_tunnels.data)
 		g_queue_unlink(&tunnels, &encap->in_tunnels);
 	pool_retire(POOL_ENCAPS, ref_index(way->ref));
+}
+
+static const struct way_type type = { .destroy = destroy };
+
+const struct encap *encap_of(const struct way *way)
+{
+	return way->type == &type ? (const struct encap *)way : NULL;
 }
 
 static struct prefix last_segment(const struct encap_plan *plan)
@@ -96,9 +111,9 @@ static struct prefix last_segment(const struct encap_plan *plan)
 }
 
 /* The same bytes before the service SIDs of two nodes are two paths, each with its own MTU. */
-static struct way *intern(const struct encap_entry *entry, struct prefix last, struct way *next)
+struct way *encap_intern(enum ref_kind kind, const struct encap_entry *entry, struct prefix last,
+			 struct way *next)
 {
-	static const struct way_type type = { .destroy = destroy };
 	struct identity {
 		struct prefix last;
 		struct encap_entry entry;
@@ -111,7 +126,7 @@ static struct way *intern(const struct encap_entry *entry, struct prefix last, s
 		return &encap->way;
 	}
 	encap = way_new(&type, &key, size, sizeof(*encap));
-	encap->way.ref = make_ref(REF_ENCAP, pool_take(POOL_ENCAPS));
+	encap->way.ref = make_ref(kind, pool_take(POOL_ENCAPS));
 	encap->last = last;
 	memcpy(encap_entry_of(encap), entry, offsetof(struct encap_entry, bytes) + entry->len);
 	if (!(entry->flags & ENCAP_INSERT)) {
@@ -138,5 +153,5 @@ struct way *encap_way(const struct encap_plan *plan, struct way *next, char **ob
 		write_inserted(&encap, plan);
 	else
 		write_outer(&encap, plan, source, srv6->hop_limit ?: DEFAULT_HOP_LIMIT);
-	return intern(&encap, last_segment(plan), next);
+	return encap_intern(REF_ENCAP, &encap, last_segment(plan), next);
 }

@@ -14,6 +14,8 @@ enum {
 	SID_SIZE = sizeof(union ip6_addr),
 	/* A binding SID can lead back to itself. */
 	MAX_DEPTH = 24,
+	/* What every IPv4 host must take (RFC 791 §3.1). The true minimum would invite abuse. */
+	IP4_LEAST_BELIEVED = 576,
 };
 
 static GHashTable *by_encap;
@@ -65,14 +67,15 @@ static bool has_same_list(const struct encap_entry *entry, const struct outer_he
 static bool could_have_sent(const struct encap *encap, const struct outer_headers *quoted)
 {
 	struct addr last = quoted->listed ? addr_from(AF_INET6, quoted->list) : quoted->destination;
-	const struct encap_entry *entry;
+	struct addr source;
 
-	if (quoted->listed ? !prefix_contains(&encap->last, &last) : !is_last_segment(encap, &last))
+	if (quoted->udp != (ref_kind(encap->way.ref) == REF_UDP) ||
+	    !(quoted->listed || quoted->udp ? prefix_contains(&encap->last, &last) :
+					      is_last_segment(encap, &last)))
 		return false;
-	entry = encap_entry_of(encap);
-	return memcmp(entry->bytes + offsetof(struct ip6, source), quoted->source.bytes,
-		      SID_SIZE) == 0 &&
-	       (!quoted->listed || has_same_list(entry, quoted));
+	source = encap_source(encap);
+	return addr_equal(&source, &quoted->source) &&
+	       (!quoted->listed || has_same_list(encap_entry_of(encap), quoted));
 }
 
 /* That of the link which the tunnel leaves by. */
@@ -119,6 +122,11 @@ static void lower(struct encap *encap, uint16_t mtu, const struct addr *reporter
 			 mtu, addr_text(reporter).s);
 }
 
+uint32_t pmtu_floor(int family)
+{
+	return family == AF_INET ? IP4_LEAST_BELIEVED : IP6_MIN_MTU;
+}
+
 bool pmtu_trusts(int ifindex)
 {
 	const struct port *port = port_on(ifindex);
@@ -131,7 +139,7 @@ static uint16_t mtu_as_sent(const struct encap_entry *entry, const struct pmtu_c
 {
 	int64_t mtu = (int64_t)claim->mtu + entry->len - (int64_t)claim->quoted.len;
 
-	return CLAMP(mtu, IP6_MIN_MTU, UINT16_MAX);
+	return CLAMP(mtu, pmtu_floor(claim->reporter.family), UINT16_MAX);
 }
 
 uint32_t pmtu_learn(const struct pmtu_claim *claim)

@@ -17,6 +17,7 @@ struct outer_headers {
 	struct addr destination;
 	uint32_t flow_label;
 	size_t len; /* up to a Fragment header, or else the payload */
+	bool udp;   /* they are those of MPLS over UDP, in either family */
 	/* With no SRH, `listed` is 0. */
 	const uint8_t *list;
 	unsigned int listed;
@@ -37,6 +38,8 @@ struct pmtu {
 	GList in_order;
 };
 
+/* The least MTU that is believed. */
+uint32_t pmtu_floor(int family);
 /* Whether errors that come in by this link can be the core's. */
 bool pmtu_trusts(int ifindex);
 /*

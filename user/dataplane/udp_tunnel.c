@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/domain.h"
+#include "dataplane/encap.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "model/mpls.h"
@@ -59,7 +60,7 @@ struct way *udp_tunnel_way(const struct addr *far_end, char **obstacle)
 	next = resolver_get(far_end);
 	encap.next = next->ref;
 	replicator_want();
-	return way_entry(REF_UDP, &encap, offsetof(struct encap_entry, bytes) + encap.len, next);
+	return encap_intern(REF_UDP, &encap, prefix_of(far_end, 8 * addr_size(far_end)), next);
 }
 
 bool udp_tunnels_end_here(void)

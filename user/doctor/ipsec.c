@@ -3,6 +3,7 @@
 #include "kernel/ipsec.h"
 
 #include "base/collections.h"
+#include "dataplane/encap.h"
 #include "dataplane/match.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
@@ -57,20 +58,24 @@ static void check_payloads(const struct inquiry *inquiry, const struct object *o
 		check_flow(inquiry, object, &(struct ipsec_flow){ .to.addr.family = AF_INET6 });
 }
 
-static struct ipsec_flow flow_of(const struct encap_entry *encap)
+static struct ipsec_flow flow_of(const struct encap *encap)
 {
-	const struct ip6 *ip = (const void *)encap->bytes;
-	const struct srh *srh = (const void *)encap->bytes;
+	const struct encap_entry *entry = encap_entry_of(encap);
+	const struct ip6 *ip = (const void *)entry->bytes;
+	const struct srh *srh = (const void *)entry->bytes;
+	struct ipsec_flow flow = { .encapsulated = true, .source = encap_source(encap) };
 
-	if (encap->flags & ENCAP_INSERT)
+	if (entry->flags & ENCAP_INSERT)
 		return (struct ipsec_flow){
 			.to = { addr_from(AF_INET6, &srh->segment_list[srh->segments_left]), 128 },
 		};
-	return (struct ipsec_flow){
-		.to = { addr_from(AF_INET6, &ip->destination), 128 },
-		.encapsulated = true,
-		.source = addr_from(AF_INET6, &ip->source),
-	};
+	if (ref_kind(encap->way.ref) == REF_UDP) {
+		flow.to = encap->last;
+		flow.udp_port = MPLS_UDP_PORT;
+	} else {
+		flow.to = (struct prefix){ addr_from(AF_INET6, &ip->destination), 128 };
+	}
+	return flow;
 }
 
 /* The headers are read as they were built, after compression and the choice of a path. */
@@ -79,8 +84,8 @@ static void check_outer_headers(const struct inquiry *inquiry, const struct obje
 {
 	if (!way || !g_hash_table_add(inquiry->visited, (void *)way))
 		return;
-	if (ref_kind(way->ref) == REF_ENCAP) {
-		struct ipsec_flow flow = flow_of(pool_at(POOL_ENCAPS, ref_index(way->ref)));
+	if (encap_of(way)) {
+		struct ipsec_flow flow = flow_of(encap_of(way));
 
 		check_flow(inquiry, object, &flow);
 	}

@@ -7,6 +7,8 @@
 #include "dataplane/adjacency.h"
 #include "dataplane/census.h"
 #include "dataplane/egress.h"
+#include "dataplane/encap.h"
+#include "dataplane/fib.h"
 #include "dataplane/match.h"
 #include "dataplane/port.h"
 #include "doctor/checks.h"
@@ -99,6 +101,39 @@ static void report_short(json_t *findings, const struct link *link, unsigned int
 		finding_remark(finding, "and on every link of the path");
 }
 
+/* Past its prefix, an address under a SID is that SID's argument, and leads further on. */
+static bool hears_errors(const struct addr *source, bool udp)
+{
+	struct fib_match match = fib_lookup(TABLE_MAIN, source, false);
+	ref_t ref = match.way ? match.way->ref : 0;
+
+	way_release(match.way);
+	if (ref_kind(ref) == REF_LOCAL || udp)
+		return ref_kind(ref) == REF_LOCAL;
+	return ref == make_ref(REF_DROP, REASON_UNKNOWN_SID) ||
+	       (ref_kind(ref) == REF_SID && addr_equal(&match.prefix.addr, source));
+}
+
+static void check_sources(json_t *findings)
+{
+	g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+
+	for (const GList *item = encap_tunnels()->head; item; item = item->next) {
+		const struct encap *encap = item->data;
+		struct addr source = encap_source(encap);
+
+		if (!g_hash_table_add(seen, g_strdup(addr_text(&source).s)) ||
+		    hears_errors(&source, ref_kind(encap->way.ref) == REF_UDP))
+			continue;
+		finding_mend(
+			finding_add(findings, SEVERITY_NOTE, "mtu",
+				    "errors to the outer source %s do not reach this node, so it "
+				    "learns no path MTU",
+				    addr_text(&source).s),
+			"ip address add %s dev lo", addr_text(&source).s);
+	}
+}
+
 void check_mtus(json_t *findings)
 {
 	g_autoptr(GHashTable) starts = g_hash_table_new(NULL, NULL);
@@ -122,4 +157,5 @@ void check_mtus(json_t *findings)
 		if (link && most.object && most.bytes > 0 && link->mtu < payload + most.bytes)
 			report_short(findings, link, payload, most);
 	}
+	check_sources(findings);
 }

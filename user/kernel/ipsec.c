@@ -56,6 +56,7 @@ static void read_policy(const struct nlmsghdr *message, void *context)
 		.to = selected(info.sel.family, &info.sel.daddr, info.sel.prefixlen_d),
 		.protocol = info.sel.proto,
 		.direction = info.dir,
+		.port = info.sel.dport_mask == UINT16_MAX ? ntohs(info.sel.dport) : 0,
 	};
 	if (info.action == XFRM_POLICY_BLOCK || attrs.by_type[XFRMA_TMPL])
 		g_array_append_val(ipsec->policies, policy);
@@ -148,8 +149,12 @@ static bool is_own_address(const struct prefix *prefix)
 	return prefix_is_host(prefix) && route && route->type == RTN_LOCAL;
 }
 
-static bool is_tunnel_protocol(uint8_t protocol)
+static bool has_protocol_of(const struct ipsec_policy *policy, const struct ipsec_flow *flow)
 {
+	uint8_t protocol = policy->protocol;
+
+	if (flow->udp_port)
+		return protocol == NEXT_UDP && (!policy->port || policy->port == flow->udp_port);
 	return protocol == NEXT_IPV4 || protocol == NEXT_IPV6 || protocol == NEXT_ROUTING ||
 	       protocol == NEXT_MPLS || protocol == NEXT_ETHERNET;
 }
@@ -159,7 +164,7 @@ static bool has_source_of(const struct ipsec_policy *policy, const struct ipsec_
 {
 	if (!flow->encapsulated)
 		return !is_own_address(&policy->from);
-	return (!policy->protocol || is_tunnel_protocol(policy->protocol)) &&
+	return (!policy->protocol || has_protocol_of(policy, flow)) &&
 	       (!flow->source.family || prefix_contains(&policy->from, &flow->source));
 }
 

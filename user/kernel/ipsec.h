@@ -16,13 +16,14 @@ struct ipsec_policy {
 	struct prefix from, to;
 	uint8_t protocol;  /* 0 for any */
 	uint8_t direction; /* XFRM_POLICY_* */
-	uint8_t zero[2];
+	uint16_t port;	   /* the destination's; 0 for any, or for a range */
 };
 
 /* Packets, as far as they are known beforehand. */
 struct ipsec_flow {
 	struct prefix to;
 	bool encapsulated;  /* by this node; or else they are from other hosts */
+	uint16_t udp_port;  /* if it did so in UDP */
 	struct addr source; /* of that outer header, if it is known */
 };
 

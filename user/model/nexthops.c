@@ -36,6 +36,9 @@ static bool check_link(const struct nexthop *hop, GError **error)
 
 static bool check_nexthop(const struct nexthop *hop, const char *what, int family, GError **error)
 {
+	if (hop->udp && family != FAMILY_ANY && family != FAMILY_LABELS)
+		return misuse(error, "%s sends no labels, so it takes 'dev NAME' and not 'udp'",
+			      what);
 	if (!check_link(hop, error))
 		return false;
 	if (family == FAMILY_NONE && (hop->midpoint || (hop->repair && hop->repair->len)))

@@ -74,11 +74,35 @@ static void set_hops(const struct layer *layer, uint8_t hops)
 	}
 }
 
+/* A UDP tunnel is one hop of an LSP, so the TTL that counts is that of the labels in it. */
+static bool limit_in_udp_tunnel(const struct layer *tunnel, uint8_t hops)
+{
+	struct ip_packet outer;
+	uint8_t *udp;
+	uint16_t sum;
+	size_t len;
+
+	if (!ip_packet_parse(&outer, tunnel->ethertype, tunnel->bytes, tunnel->len) ||
+	    !ip_packet_is_mpls_in_udp(&outer))
+		return false;
+	set_hops(tunnel + 1, hops);
+	if (outer.family == AF_INET)
+		return true;
+	udp = tunnel->bytes + outer.upper;
+	len = tunnel->len - outer.upper;
+	store_be16(udp + offsetof(struct udp, checksum), 0);
+	sum = checksum_finish(checksum_add(
+		checksum_pseudo_header(&outer.source, &outer.destination, NEXT_UDP, len), udp,
+		len));
+	memcpy(udp + offsetof(struct udp, checksum), &(uint16_t){ sum ?: 0xffff }, sizeof(sum));
+	return true;
+}
+
 static void limit_hops(const GArray *layers, const struct launch *launch)
 {
 	struct layer *first = (struct layer *)layers->data, *probe = first + layers->len - 1;
 
-	if (probe != first)
+	if (probe != first && !(launch->only_labels && limit_in_udp_tunnel(first, launch->hops)))
 		set_hops(first, launch->hops);
 	if (!launch->only_labels)
 		set_hops(probe, launch->hops - (probe != first ? launch->tunnel_hops : 0));

@@ -106,9 +106,11 @@ static bool fragment_tunnel(const struct punt *punt, void (*emit)(const struct p
 	struct ip6_fragment header = { .id = arc4random() };
 	struct leading_headers headers;
 	size_t before, room, total;
+	struct ip_packet outer;
 	const uint8_t *whole;
 
-	if (!tunnel)
+	/* RFC 4023 §5.1: the far end of a UDP tunnel need not reassemble. */
+	if (!tunnel || !punt_parse_own(tunnel, &outer) || ip_packet_is_mpls_in_udp(&outer))
 		return false;
 	whole = tunnel->packet + tunnel->pushed;
 	if (!leading_headers_find(&headers, whole, tunnel->len - tunnel->pushed))

@@ -133,19 +133,37 @@ static void append_label_stack(GByteArray *body, const struct punt *punt)
 	memcpy(start, &extension, sizeof(extension));
 }
 
+/* RFC 4884 §4.6: Packet Too Big has no field for the quote's length, so no extension. */
+static bool reports_labels(const struct punt *punt, enum answer answer, int family)
+{
+	return is_labelled(punt) && (family == AF_INET || answer != ANSWER_TOO_BIG);
+}
+
+static size_t quote_room(const struct punt *punt, enum answer answer, int family)
+{
+	size_t headers = sizeof(struct icmp_header) +
+			 (family == AF_INET ? sizeof(struct ip4) : sizeof(struct ip6));
+	size_t longest = family == AF_INET ? ICMP4_MAX_LEN : IP6_MIN_MTU;
+
+	if (reports_labels(punt, answer, family))
+		return ICMP_EXTENDED_QUOTE;
+	/* Under labels it must itself fit the link that the packet did not. */
+	if (is_labelled(punt))
+		longest = CLAMP(punt->detail - MIN(punt->detail, punt_prefix_len(punt)),
+				headers + ICMP_EXTENDED_QUOTE, longest);
+	return longest - headers;
+}
+
 static GByteArray *build_error(const struct punt *punt, enum answer answer, struct message message,
 			       const struct ip_header *header, const struct ip_packet *packet)
 {
 	bool ip4 = packet->family == AF_INET;
-	size_t room = ip4 ? ICMP4_MAX_LEN - sizeof(struct ip4) : IP6_MIN_MTU - sizeof(struct ip6);
+	size_t room = quote_room(punt, answer, packet->family);
 	uint32_t word = detail_of(punt, answer, packet->family);
 	g_autoptr(GByteArray) body = g_byte_array_new();
 
-	/* Under labels it must itself fit the link that the packet did not. */
-	room = is_labelled(punt) ? ICMP_EXTENDED_QUOTE : room - sizeof(struct icmp_header);
 	g_byte_array_append(body, packet->bytes, MIN(packet->len, room));
-	/* RFC 4884 §4.6: Packet Too Big has no field for the quote's length, so no extension. */
-	if (is_labelled(punt) && (ip4 || answer != ANSWER_TOO_BIG)) {
+	if (reports_labels(punt, answer, packet->family)) {
 		append_label_stack(body, punt);
 		word |= ip4 ? ICMP_EXTENDED_QUOTE / 4 << 16 : ICMP_EXTENDED_QUOTE / 8 << 24;
 	}

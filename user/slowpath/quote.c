@@ -11,12 +11,33 @@ static bool parse_srh(struct outer_headers *outer, const uint8_t *srh)
 	return 2 * outer->listed <= srh[offsetof(struct srh, hdr_ext_len)];
 }
 
+/* What is under the labels is left out: its sender is told with its next packet. */
+static bool parse_udp_tunnel(struct quote *quote, const uint8_t *bytes, size_t len)
+{
+	struct ip_packet packet;
+
+	if (!ip_packet_parse(&packet, guess_ethertype(bytes, len), bytes, len) ||
+	    !ip_packet_is_mpls_in_udp(&packet))
+		return false;
+	*quote = (struct quote){
+		.outer.source = packet.source,
+		.outer.destination = packet.destination,
+		.outer.len = packet.upper + sizeof(struct udp),
+		.outer.udp = true,
+		.whole_len = packet.upper +
+			     load_be16(bytes + packet.upper + offsetof(struct udp, length)),
+	};
+	return true;
+}
+
 bool quote_parse(struct quote *quote, const uint8_t *bytes, size_t len)
 {
 	struct leading_headers headers;
 	uint8_t payload;
 	struct ip6 ip;
 
+	if (parse_udp_tunnel(quote, bytes, len))
+		return true;
 	if (!leading_headers_find(&headers, bytes, len) || *bytes >> 4 != 6)
 		return false;
 	memcpy(&ip, bytes, sizeof(ip));

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The packet of a tunnel that an ICMPv6 error quotes (RFC 2473 §8). */
+/* The packet of a tunnel that an ICMP error quotes (RFC 2473 §8). */
 #pragma once
 
 #include "dataplane/pmtu.h"

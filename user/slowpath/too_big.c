@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <netinet/icmp6.h>
+#include <netinet/ip_icmp.h>
 #include <unistd.h>
 
 #include "base/error.h"
@@ -13,10 +14,12 @@
 
 enum {
 	/* Messages in one turn, after which the daemon's other work has its own. */
-	TURN = 64
+	TURN = 64,
+	/* ICMP_FILTER of <linux/icmp.h>, which clashes with the C library's headers. */
+	RAW_ICMP_FILTER = 1,
 };
 
-/* An ICMPv6 message whose checksum is right. */
+/* An ICMP message whose checksum is right. */
 struct message {
 	struct addr from, to;
 	int ifindex;
@@ -24,12 +27,12 @@ struct message {
 	size_t len;
 };
 
-static struct event *readable;
+static struct event *readable6, *readable4;
 
 /* RFC 8201 §4 discards a report of less than the minimum. */
 static bool is_plausible(const struct message *message, const struct quote *quote, uint32_t mtu)
 {
-	return mtu >= IP6_MIN_MTU && quote->whole_len > mtu &&
+	return mtu >= pmtu_floor(message->from.family) && quote->whole_len > mtu &&
 	       addr_equal(&message->to, &quote->outer.source) && pmtu_trusts(message->ifindex);
 }
 
@@ -47,7 +50,7 @@ static bool learn(const struct message *message)
 		return false;
 	memcpy(&icmp, message->bytes, sizeof(icmp));
 	claim.quoted = quote.outer;
-	claim.mtu = ntohl(icmp.word);
+	claim.mtu = ntohl(icmp.word) & (message->from.family == AF_INET ? UINT16_MAX : UINT32_MAX);
 	if (is_plausible(message, &quote, claim.mtu) && rate_allows(&searches))
 		room = pmtu_learn(&claim);
 	if (!room) {
@@ -80,6 +83,38 @@ void too_big_take(const struct punt *punt)
 		exchange_count_drop(punt->port, punt->detail);
 }
 
+/* A raw socket of IPv4 gives the IP header too, and leaves the checksum to its reader. */
+static void take_ip4(const uint8_t *bytes, size_t len, const void *control)
+{
+	struct ip_packet packet;
+	struct in_pktinfo to;
+	const uint8_t *icmp;
+
+	if (!ip_packet_parse(&packet, htons(ETHERTYPE_IP4), bytes, len) ||
+	    packet.upper + sizeof(struct icmp_header) > len)
+		return;
+	icmp = bytes + packet.upper;
+	len -= packet.upper;
+	memcpy(&to, control, sizeof(to));
+	/* The socket's filter lets through every type from 32 on. */
+	if (icmp[offsetof(struct icmp_header, type)] == ICMP_DEST_UNREACH &&
+	    icmp[offsetof(struct icmp_header, code)] == ICMP_FRAG_NEEDED &&
+	    !checksum_finish(checksum_add(0, icmp, len)))
+		learn(&(struct message){ packet.source, packet.destination, to.ipi_ifindex, icmp,
+					 len });
+}
+
+static void take_ip6(const uint8_t *bytes, size_t len, const struct sockaddr_in6 *from,
+		     const void *control)
+{
+	struct in6_pktinfo to;
+
+	memcpy(&to, control, sizeof(to));
+	learn(&(struct message){ addr_from(AF_INET6, &from->sin6_addr),
+				 addr_from(AF_INET6, &to.ipi6_addr), (int)to.ipi6_ifindex, bytes,
+				 len });
+}
+
 static bool receive(int fd)
 {
 	uint8_t bytes[IP6_MIN_MTU];
@@ -87,7 +122,7 @@ static bool receive(int fd)
 		struct cmsghdr header;
 		uint8_t room[CMSG_SPACE(sizeof(struct in6_pktinfo))];
 	} control = {};
-	struct sockaddr_in6 from;
+	struct sockaddr_in6 from = {};
 	struct msghdr header = {
 		.msg_name = &from,
 		.msg_namelen = sizeof(from),
@@ -97,14 +132,13 @@ static bool receive(int fd)
 		.msg_controllen = sizeof(control),
 	};
 	ssize_t len = recvmsg(fd, &header, 0);
-	struct in6_pktinfo to;
 
 	if (len < 0)
 		return false;
-	memcpy(&to, CMSG_DATA(&control.header), sizeof(to));
-	learn(&(struct message){ addr_from(AF_INET6, &from.sin6_addr),
-				 addr_from(AF_INET6, &to.ipi6_addr), (int)to.ipi6_ifindex, bytes,
-				 len });
+	if (from.sin6_family == AF_INET6)
+		take_ip6(bytes, len, &from, CMSG_DATA(&control.header));
+	else
+		take_ip4(bytes, len, CMSG_DATA(&control.header));
 	return true;
 }
 
@@ -114,7 +148,15 @@ static void on_readable(evutil_socket_t fd, short what G_GNUC_UNUSED, void *arg 
 		;
 }
 
-bool too_big_listen(struct event_base *loop, GError **error)
+static struct event *read_on(struct event_base *loop, int fd)
+{
+	struct event *readable = event_new(loop, fd, EV_READ | EV_PERSIST, on_readable, NULL);
+
+	event_add(readable, NULL);
+	return readable;
+}
+
+static bool listen_ip6(struct event_base *loop, GError **error)
 {
 	int fd = socket(AF_INET6, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_ICMPV6);
 	struct icmp6_filter filter;
@@ -127,16 +169,38 @@ bool too_big_listen(struct event_base *loop, GError **error)
 	ICMP6_FILTER_SETPASS(ICMP6_PACKET_TOO_BIG, &filter);
 	setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter));
 	setsockopt(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, &(int){ 1 }, sizeof(int));
-	readable = event_new(loop, fd, EV_READ | EV_PERSIST, on_readable, NULL);
-	event_add(readable, NULL);
+	readable6 = read_on(loop, fd);
 	return true;
+}
+
+static bool listen_ip4(struct event_base *loop, GError **error)
+{
+	int fd = socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_ICMP);
+	uint32_t blocked = ~(1U << ICMP_DEST_UNREACH);
+
+	if (fd < 0)
+		return refuse(error, "cannot open an ICMP socket: %s", g_strerror(errno));
+	setsockopt(fd, SOL_RAW, RAW_ICMP_FILTER, &blocked, sizeof(blocked));
+	setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &(int){ 1 }, sizeof(int));
+	readable4 = read_on(loop, fd);
+	return true;
+}
+
+bool too_big_listen(struct event_base *loop, GError **error)
+{
+	return listen_ip6(loop, error) && listen_ip4(loop, error);
+}
+
+static void stop_reading(struct event *readable)
+{
+	int fd = event_get_fd(readable);
+
+	event_free(readable);
+	close(fd);
 }
 
 void too_big_stop(void)
 {
-	int fd = readable ? event_get_fd(readable) : -1;
-
-	g_clear_pointer(&readable, event_free);
-	if (fd >= 0)
-		close(fd);
+	g_clear_pointer(&readable6, stop_reading);
+	g_clear_pointer(&readable4, stop_reading);
 }

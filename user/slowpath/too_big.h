@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Packet Too Big from the core (RFC 8754 §5.4). One to an address of the host goes to the kernel
- * like any packet, and a raw socket has a copy. One to a locator or a SID comes up the ring.
+ * Packet Too Big from the core (RFC 8754 §5.4), or Fragmentation Needed about a UDP tunnel. One to
+ * an address of the host goes to the kernel like any packet, and a raw socket has a copy. One to a
+ * locator or a SID comes up the ring.
  */
 #pragma once
 
