@@ -138,7 +138,8 @@ def test_neighbor_discovery_is_never_steered(native_lab):
 
 def test_the_hosts_copy_of_its_multicast_is_not_classified(hook):
     """It has no Ethernet header. Taken for a frame, this source would be the EtherType of MPLS."""
-    lab, source, group = hook.lab, "136.71.0.1", "239.1.2.3"
+    lab, source, group = hook.lab, "136.71.0.1", "224.0.0.99"
+    lab.node.sysctl({"ipv4.igmp_link_local_mcast_reports": 0})  # they would reach the next test
     lab.ip(f"addr add {source}/32 dev {OUT0}")
     lab.configure(f"interface add {OUT0} role edge")
     with lab.node.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
