@@ -35,6 +35,8 @@ static __always_inline bool holds(ctx_t *ctx, const struct packet *pkt,
 		return addresses_match(ctx, pkt, condition);
 	case IF_PORT:
 		return pkt->port == condition->value;
+	case IF_POPPED:
+		return pkt->label;
 	case IF_ISOLATED:
 		return port->link.flags & PORT_ISOLATED;
 	case IF_OTHER_TABLE:
@@ -66,9 +68,11 @@ static __always_inline int take_condition(ctx_t *ctx, struct packet *pkt)
 	const struct condition_entry *condition = entry_at(conditions, ref_index(pkt->next));
 	const struct cell_entry *cell;
 
-	if (condition->test == IF_ROUTED) {
+	if (condition->test == IF_ROUTED || condition->test == IF_LOCAL) {
 		pkt->cursor = condition->miss;
 		pkt->next = look_in(ctx, pkt, condition->value);
+		if (condition->test == IF_LOCAL && !is_for_host(pkt->next))
+			pkt->next = make_ref(REF_DROP, REASON_NO_ROUTE);
 	} else {
 		pkt->next = holds(ctx, pkt, condition) ? condition->hit : condition->miss;
 	}

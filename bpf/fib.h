@@ -84,6 +84,12 @@ static __always_inline ref_t table_way(__u32 table, enum table_way which)
 	return found ? *found : 0;
 }
 
+/* One of its addresses, a broadcast or a multicast. */
+static __always_inline bool is_for_host(ref_t ref)
+{
+	return ref_kind(ref) == REF_LOCAL || ref == make_ref(REF_KERNEL, REASON_MARTIAN);
+}
+
 /* The host's addresses do, and all Segment Routing that is not the kernel's own. */
 static __always_inline bool precedes_ip_rules(ref_t ref)
 {
@@ -91,8 +97,7 @@ static __always_inline bool precedes_ip_rules(ref_t ref)
 		return !(entry_at(sids, ref_index(ref))->flags & SID_IN_KERNEL);
 	if (ref_kind(ref) == REF_ROUTE)
 		return !entry_at(routes, ref_index(ref))->in_kernel;
-	return ref >= make_ref(REF_SID, 0) || ref_kind(ref) == REF_LOCAL ||
-	       ref == make_ref(REF_KERNEL, REASON_MARTIAN);
+	return ref >= make_ref(REF_SID, 0) || is_for_host(ref);
 }
 
 /* Answers the question that a cache entry holds. */

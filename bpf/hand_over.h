@@ -8,17 +8,21 @@
 
 /*
  * For a packet that srbpf has begun on, and whose route only the kernel can follow. It goes on from
- * there if the kernel can be given it in its present table: by its port, or by a VRF's device.
+ * there if the kernel can be given it in its present table: by its port, by a VRF's device,
+ * or, in the main table, by the loopback.
  */
 static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 {
 	const struct port_entry *port = entry_at(ports, pkt->port);
 	enum reason otherwise = ref_index(pkt->next);
-	ref_t device = make_ref(REF_LOCAL, 0);
+	ref_t device = make_ref(REF_LOCAL, 0), loopback;
 
 	if (otherwise != REASON_UNSUPPORTED_ROUTE || !is_ip(pkt) || pkt->flags & PACKET_ORIGINATED)
 		return otherwise;
-	if (pkt->table != port->table)
+	loopback = pkt->label ? table_way(pkt->table, TABLE_POPPED) : 0;
+	if (loopback)
+		device = loopback;
+	else if (pkt->table != port->table)
 		device = table_way(pkt->table, TABLE_VRF);
 	else if (port->link.flags & PORT_ISOLATED)
 		return otherwise;
@@ -27,6 +31,9 @@ static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 	/* The kernel decrements it as it forwards. */
 	if (pkt->flags & PACKET_HOP_SPENT && hops_left(ctx, pkt) < 255)
 		set_hops_left(ctx, pkt, hops_left(ctx, pkt) + 1);
+	/* Only a packet that is out of its port's table arrives anew, on `device`. */
+	if (loopback)
+		pkt->table = TABLE_UNCERTAIN;
 	pkt->next = device;
 	return REASON_NONE;
 }

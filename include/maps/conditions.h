@@ -14,11 +14,13 @@ enum {
 /* What takes a packet to `hit`. */
 enum condition_test {
 	IF_ROUTED,	/* table `value` has a route for it, which it takes in place of `hit` */
+	IF_LOCAL,	/* the same, if that route is for an address of the host */
 	IF_ADDRESSES,	/* they are in `from` and `to` */
 	IF_PORT,	/* it came in by port `value` */
+	IF_POPPED,	/* it came in under labels */
 	IF_ISOLATED,	/* it came in by an isolated port */
 	IF_OTHER_TABLE, /* it is no longer in the table of its port */
-	IF_UNTOUCHED,	/* nothing has been done to it, so the kernel can still have it as it came */
+	IF_UNTOUCHED, /* nothing has been done to it, so the kernel can still have it as it came */
 	IF_HAS_DSCP,
 };
 
@@ -45,5 +47,6 @@ struct table_key {
 enum table_way {
 	TABLE_RULES_IP6, /* the first condition for its packets, unless they need only the table */
 	TABLE_RULES_IP4,
-	TABLE_VRF, /* the device by which the kernel can be given a packet of the table */
+	TABLE_VRF,    /* the device by which the kernel can be given a packet of the table */
+	TABLE_POPPED, /* the same for one that was under a label, if that is not its port */
 };

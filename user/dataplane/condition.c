@@ -84,6 +84,11 @@ struct way *condition_routed(uint32_t table, struct way *miss)
 	return make((struct condition_entry){ .test = IF_ROUTED, .value = table }, NULL, miss);
 }
 
+struct way *condition_local(struct way *miss)
+{
+	return make((struct condition_entry){ .test = IF_LOCAL, .value = TABLE_MAIN }, NULL, miss);
+}
+
 uint32_t condition_leak_table(const struct way *way)
 {
 	const struct condition_entry *entry;

@@ -14,6 +14,8 @@ struct way *condition_addresses(const struct prefix *from, const struct prefix *
 				struct way *miss);
 /* To the route that a table has, or else to `miss`, which may be NULL. */
 struct way *condition_routed(uint32_t table, struct way *miss);
+/* To the host if the packet is for an address outside the VRFs, or else to `miss`. */
+struct way *condition_local(struct way *miss);
 
 /* The table in which a way does nothing but look the packet up; or 0. */
 uint32_t condition_leak_table(const struct way *way);

@@ -4,6 +4,7 @@
 #include <linux/rtnetlink.h>
 
 #include "base/collections.h"
+#include "dataplane/installer.h"
 #include "dataplane/kernel_way.h"
 #include "dataplane/table.h"
 #include "dataplane/tries.h"
@@ -278,6 +279,11 @@ static void local_changed(struct prefix prefix)
 
 void fib_route_changed(const struct route_key *key)
 {
+	const struct fib_claim *claim = g_hash_table_lookup(fib.claims, key);
+
+	/* Its action may have changed in a way that the feed's line does not show. */
+	if (claim && claim->rank == RANK_SID && object_is_in_kernel(claim->object))
+		installer_again(claim->object);
 	if (key->table == RT_TABLE_LOCAL)
 		local_changed(key->prefix);
 	else

@@ -19,20 +19,26 @@ static const struct link *vrf_of(uint32_t table)
 	return NULL;
 }
 
-/* Outside a VRF, a rule that leads to the flow's table is taken to name the port that it came by. */
-static bool came_by(const struct ip_rule *rule, const struct ip_flow *flow, const struct link *vrf)
+/* Outside a VRF, the first rule that leads a port to the flow's table is taken to name its own. */
+static const char *came_by(const GPtrArray *rules, const struct ip_flow *flow,
+			   const struct link *vrf)
 {
-	if (vrf)
-		return g_str_equal(rule->iif, vrf->name);
-	return rule->table == flow->table && flow->table != TABLE_MAIN;
+	for (unsigned int i = 0; !vrf && flow->table != TABLE_MAIN && i < rules->len; i++) {
+		const struct ip_rule *rule = rules->pdata[i];
+		const struct link *link = mirror_link_named(rule->iif);
+
+		if (rule->table == flow->table && !rule->inverted && !rule->own_only && link &&
+		    !mirror_routing_link(link)->vrf_table)
+			return rule->iif;
+	}
+	return vrf ? vrf->name : "";
 }
 
-static bool meets(const struct ip_rule *rule, const struct ip_flow *flow, const struct link *vrf)
+static bool meets(const struct ip_rule *rule, const struct ip_flow *flow, const struct link *vrf,
+		  const char *iif)
 {
-	bool met = !rule->own_only && (!rule->opaque || rule->unmarked_meets) &&
-		   (!rule->l3mdev || vrf) && (!rule->iif[0] || came_by(rule, flow, vrf)) &&
-		   (!rule->from.len || prefix_contains(&rule->from, &flow->source)) &&
-		   prefix_contains(&rule->to, &flow->destination);
+	bool met = ip_rule_fits(rule, iif, vrf, &flow->destination) &&
+		   (!rule->from.len || prefix_contains(&rule->from, &flow->source));
 
 	return met != rule->inverted;
 }
@@ -64,11 +70,12 @@ static bool precedes_rules(const struct fib_match *match)
 static struct fib_match walk(const GPtrArray *rules, const struct ip_flow *flow)
 {
 	const struct link *vrf = vrf_of(flow->table);
+	const char *iif = came_by(rules, flow, vrf);
 
 	for (unsigned int i = 0; i < rules->len;) {
 		const struct ip_rule *rule = rules->pdata[i];
 		uint32_t table = ip_rule_table(rule, vrf);
-		bool met = meets(rule, flow, vrf);
+		bool met = meets(rule, flow, vrf, iif);
 		struct fib_match match = {};
 
 		if (met && ip_rule_refusal(rule))

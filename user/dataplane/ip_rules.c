@@ -10,12 +10,17 @@
 
 DEFINE_HASH_KEY(table_key, struct table_key)
 
+enum {
+	LOOPBACK_IFINDEX = 1 /* in every namespace */
+};
+
 /* The packets of one table. */
 struct arrivals {
 	uint32_t table;
 	const struct link *vrf;
 	GPtrArray *ports; /* those that the kernel routes in it too */
 	bool has_isolated;
+	bool by_loopback; /* and by no port */
 };
 
 static struct {
@@ -26,9 +31,25 @@ static struct {
 	bool valid;
 } compiled;
 
+static size_t kernel_labels;
+
+/*
+ * In a VRF, IPv6 comes to the rules by the VRF's device, and IPv4 by its port. Whether IPv4 meets
+ * the VRF's name too is left for the kernel to say, unless the rule leads to the VRF's table
+ * anyway.
+ */
+static bool names_vrf_for_ip4(const struct ip_rule *rule)
+{
+	const struct link *vrf = rule->iif[0] ? mirror_link_named(rule->iif) : NULL;
+
+	return rule->family == AF_INET && vrf && vrf->vrf_table &&
+	       (rule->inverted || rule->table != vrf->vrf_table);
+}
+
 bool ip_rule_needs_kernel(const struct ip_rule *rule)
 {
-	return (rule->opaque || rule->suppresses) && (rule->inverted || !rule->own_only);
+	return (rule->opaque || rule->suppresses || names_vrf_for_ip4(rule)) &&
+	       (rule->inverted || !rule->own_only || (rule->by_loopback && kernel_labels));
 }
 
 /* An empty table, such as `default` mostly is, is left out until it has a route. */
@@ -70,11 +91,6 @@ static bool serves_vpn(const struct port *port, const void *unused G_GNUC_UNUSED
 	return port->interface->role == ROLE_EDGE || table_is_given(&port->interface->table);
 }
 
-static bool has_name(const struct port *port, const void *name)
-{
-	return g_str_equal(mirror_routing_link(mirror_link(port->ifindex))->name, name);
-}
-
 /* A miss in a VPN's table is final. */
 static struct way *look_up_then(const struct arrivals *arrivals, uint32_t table, struct way *next)
 {
@@ -82,11 +98,22 @@ static struct way *look_up_then(const struct arrivals *arrivals, uint32_t table,
 		way_release(next);
 		return condition_routed(table, NULL);
 	}
+	/* The main table has the host's addresses itself, and a VPN has only its own. */
+	if (table == RT_TABLE_LOCAL && arrivals->table != TABLE_MAIN && !arrivals->vrf)
+		return by_port(arrivals, serves_vpn, NULL, way_hold(next), condition_local(next));
 	if (table == arrivals->table && table != TABLE_MAIN)
 		next = by_port(arrivals, serves_vpn, NULL, way_drop(REASON_NO_ROUTE), next);
 	if (table == arrivals->table || (table && table != RT_TABLE_LOCAL && has_routes(table)))
 		return condition_routed(table, next);
 	return next;
+}
+
+bool ip_rule_fits(const struct ip_rule *rule, const char *iif, const struct link *vrf,
+		  const struct addr *to)
+{
+	return !rule->own_only && (!rule->opaque || rule->unmarked_meets) &&
+	       (!rule->l3mdev || vrf) && (!rule->iif[0] || g_str_equal(rule->iif, iif)) &&
+	       prefix_contains(&rule->to, to);
 }
 
 uint32_t ip_rule_table(const struct ip_rule *rule, const struct link *vrf)
@@ -121,26 +148,48 @@ unsigned int ip_rule_successor(const GPtrArray *rules, unsigned int index)
 	return index + 1;
 }
 
-/* `hit` for the packets that meet those of a rule's conditions that srbpf can test. */
-static struct way *by_conditions(const struct arrivals *arrivals, const struct ip_rule *rule,
-				 struct way *hit, struct way *miss)
-{
-	if (rule->own_only || (rule->l3mdev && !arrivals->vrf) ||
-	    (rule->iif[0] && arrivals->vrf && !g_str_equal(rule->iif, arrivals->vrf->name))) {
-		way_release(hit);
-		return miss;
-	}
-	hit = condition_addresses(&rule->from, &rule->to, hit, way_hold(miss));
-	if (rule->iif[0] && !arrivals->vrf)
-		return by_port(arrivals, has_name, rule->iif, hit, miss);
-	way_release(miss);
-	return hit;
-}
-
 /* A packet that srbpf has changed has passed no netfilter, and so has no mark. */
 static struct way *unless_untouched(struct way *way)
 {
 	return condition_way(IF_UNTOUCHED, 0, kernel_way_unsupported(), way);
+}
+
+/* Whether a port has this name, or is a member of what has, short of a VRF. */
+static bool is_member(const struct port *port, const void *name)
+{
+	return g_str_equal(mirror_uppermost_link(mirror_link(port->ifindex))->name, name);
+}
+
+static struct way *by_iif(const struct arrivals *arrivals, const struct ip_rule *rule,
+			  struct way *hit, struct way *miss)
+{
+	bool is_vrf = arrivals->vrf && g_str_equal(rule->iif, arrivals->vrf->name);
+
+	if (arrivals->by_loopback ? rule->by_loopback : is_vrf) {
+		way_release(miss);
+		return is_vrf && names_vrf_for_ip4(rule) ? unless_untouched(hit) : hit;
+	}
+	if (!arrivals->vrf)
+		return by_port(arrivals, is_member, rule->iif, hit, miss);
+	if (rule->family == AF_INET)
+		return condition_way(IF_UNTOUCHED, 0,
+				     by_port(arrivals, is_member, rule->iif, hit, way_hold(miss)),
+				     miss);
+	way_release(hit);
+	return miss;
+}
+
+/* `hit` for the packets that meet those of a rule's conditions that srbpf can test. */
+static struct way *by_conditions(const struct arrivals *arrivals, const struct ip_rule *rule,
+				 struct way *hit, struct way *miss)
+{
+	if ((rule->own_only && !rule->by_loopback) || (rule->l3mdev && !arrivals->vrf)) {
+		way_release(hit);
+		return miss;
+	}
+	if (rule->iif[0])
+		hit = by_iif(arrivals, rule, hit, way_hold(miss));
+	return condition_addresses(&rule->from, &rule->to, hit, miss);
 }
 
 /* `from` has the ways on from each of the later rules. */
@@ -199,16 +248,30 @@ static struct way *compile_chain(const struct arrivals *arrivals, const GPtrArra
 	return unless_untouched(condition_routed(arrivals->table, NULL));
 }
 
-/* The rules are not for an isolated port, nor for what a SID has put in a table that is no VRF's.
- */
+/* To Linux's rules, what was under a label comes from the loopback, in a VRF too. */
+static struct way *unless_popped(const struct arrivals *arrivals, struct way *chain,
+				 const GPtrArray *rules, bool *overflow)
+{
+	g_autoptr(GPtrArray) none = g_ptr_array_new();
+	struct arrivals popped = {
+		.table = arrivals->table, .vrf = arrivals->vrf, .ports = none, .by_loopback = true
+	};
+
+	return condition_way(IF_POPPED, 0, compile_chain(&popped, rules, overflow), chain);
+}
+
+/* The rules are not for an isolated port, nor for what a SID puts in a table that is no VRF's. */
 static struct way *chain_for(const struct arrivals *arrivals, int family)
 {
 	g_autoptr(GPtrArray) rules = ip_rules_of(family);
+	bool *overflow = &compiled.overflow[family == AF_INET];
 	struct way *chain;
 
 	if (!rules->len)
 		return NULL;
-	chain = compile_chain(arrivals, rules, &compiled.overflow[family == AF_INET]);
+	chain = compile_chain(arrivals, rules, overflow);
+	if (kernel_labels && (arrivals->table == TABLE_MAIN || arrivals->vrf))
+		chain = unless_popped(arrivals, chain, rules, overflow);
 	if (arrivals->has_isolated)
 		chain = condition_way(IF_ISOLATED, 0, condition_routed(arrivals->table, NULL),
 				      chain);
@@ -265,7 +328,7 @@ static void put(GHashTable *ways, uint32_t table, enum table_way which, struct w
 	if (!way)
 		return;
 	g_hash_table_insert(ways, g_memdup2(&key, sizeof(key)), way);
-	compiled.chains += which != TABLE_VRF;
+	compiled.chains += which == TABLE_RULES_IP6 || which == TABLE_RULES_IP4;
 }
 
 static GHashTable *compile_all(void)
@@ -274,6 +337,9 @@ static GHashTable *compile_all(void)
 						 (GDestroyNotify)way_release);
 	g_autoptr(GHashTable) tables = find_arrivals();
 
+	put(ways, TABLE_MAIN, TABLE_VRF, kernel_way_local(LOOPBACK_IFINDEX));
+	if (kernel_labels)
+		put(ways, TABLE_MAIN, TABLE_POPPED, kernel_way_local(LOOPBACK_IFINDEX));
 	hash_for_each(struct arrivals, arrivals, tables) {
 		if (arrivals->vrf)
 			put(ways, arrivals->table, TABLE_VRF,
@@ -318,6 +384,15 @@ static bool tables_have_changed(void)
 void ip_rules_invalidate(void)
 {
 	compiled.valid = false;
+}
+
+void ip_rules_count_label(int step)
+{
+	bool had_any = kernel_labels;
+
+	kernel_labels += step;
+	if (!had_any || !kernel_labels)
+		ip_rules_invalidate();
 }
 
 bool ip_rules_settle(void)

@@ -10,7 +10,8 @@
  * and then "has the main table?". One in a VRF ends at the VRF's table instead. A table whose chain
  * comes to no more than its own lookup gets none, and its packets pay nothing.
  *
- * The host's addresses, and the SIDs and steering routes that are srbpf's own, come before any rule.
+ * The host's addresses, and the SIDs and steering routes that are srbpf's own, come before any
+ *rule.
  */
 #pragma once
 
@@ -24,6 +25,8 @@ enum {
 
 /* The rules, or the ports or VRFs that they name, have changed. */
 void ip_rules_invalidate(void);
+/* One of the kernel's labels has been taken over, or given back. */
+void ip_rules_count_label(int step);
 /* Returns whether any table has gained or lost its chain. */
 bool ip_rules_settle(void);
 void ip_rules_stop(void);
@@ -37,6 +40,9 @@ bool ip_rule_needs_kernel(const struct ip_rule *rule);
 
 /* Of struct ip_rule, in order. */
 GPtrArray *ip_rules_of(int family);
+/* Whether a packet with no mark meets all its conditions but for `from`, and before any `not`. */
+bool ip_rule_fits(const struct ip_rule *rule, const char *iif, const struct link *vrf,
+		  const struct addr *to);
 /* What a rule does with a packet that meets it: the table that it looks in, or why it drops it. */
 uint32_t ip_rule_table(const struct ip_rule *rule, const struct link *vrf);
 enum reason ip_rule_refusal(const struct ip_rule *rule);

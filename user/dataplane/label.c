@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/label.h"
 
+#include "dataplane/ip_rules.h"
 #include "dataplane/label_table.h"
 #include "dataplane/match.h"
 #include "dataplane/nexthops.h"
 #include "dataplane/resolver.h"
 #include "dataplane/stack.h"
 #include "dataplane/target.h"
+#include "model/feed.h"
 #include "model/kind.h"
 #include "model/label.h"
 #include "model/mpls.h"
@@ -16,6 +18,7 @@ struct label_state {
 	struct match match;
 	struct label_claim claim;
 	struct way *override; /* of a Prefix-SID, by local steering; or NULL */
+	bool in_kernel;
 };
 
 static void claim_label(struct label_state *state, const struct object *object)
@@ -55,6 +58,8 @@ static struct way *pop_way(struct match *match, const struct label *label)
 		plan.table = nexthops_table(nexthops);
 	else if (table_is_given(&label->table))
 		plan.table = match_table(match, &label->table);
+	else if (object_is_in_kernel(&label->object)) /* whatever the port's table, as in Linux */
+		plan.table = TABLE_MAIN;
 	if (plan.table && plan.table != TABLE_MAIN)
 		plan.flags |= STACK_CUSTOMER;
 	return match->obstacle ? NULL : stack_way_over(&plan, nexthops, &match->obstacle);
@@ -74,10 +79,18 @@ static struct way *label_way(struct match *match, const struct label *label)
 	return target_way_for(&label->target, &bound, &match->obstacle);
 }
 
+static void set_in_kernel(struct label_state *state, bool in_kernel)
+{
+	if (state->in_kernel != in_kernel)
+		ip_rules_count_label(in_kernel ? 1 : -1);
+	state->in_kernel = in_kernel;
+}
+
 static void install_label(struct object *object)
 {
 	struct label_state *state = match_begin(object, sizeof(*state));
 
+	set_in_kernel(state, object_is_in_kernel(object));
 	match_set_way(&state->match, label_way(&state->match, (const struct label *)object));
 	claim_label(state, object);
 }
@@ -86,6 +99,7 @@ static void uninstall(struct object *object)
 {
 	struct label_state *state = object->installed;
 
+	set_in_kernel(state, false);
 	label_withdraw(&state->claim);
 	way_release(state->override);
 	match_uninstall(object);

@@ -8,6 +8,7 @@
 #include "dataplane/nexthops.h"
 #include "dataplane/table.h"
 #include "dataplane/target.h"
+#include "kernel/message.h"
 #include "model/feed.h"
 #include "model/sid.h"
 
@@ -25,13 +26,36 @@ static struct way *bridge_way(const struct sid *sid, struct sid_entry *entry)
 	return way_plain(make_ref(REF_BRIDGE, bridge_named(sid->bridge)->index), NULL);
 }
 
-/* As in Linux, End.T looks in its table and nowhere else. What is decapsulated meets the rules. */
-static struct way *past_ip_rules(const struct sid *sid, uint32_t table)
+/* The kernel's own action for a SID of the kernel feed, or NULL. */
+static const struct lwtunnel *kernel_action(const struct sid *sid)
 {
-	if (behaviors[sid->behavior].payloads)
+	struct route_key key = { .table = table_named(&sid->home), .prefix = sid->prefix };
+	const struct kernel_route *route =
+		object_is_in_kernel(&sid->object) ? mirror_live_route(&key) : NULL;
+
+	if (!route || !route->nexthops->hops->len)
+		return NULL;
+	return &g_array_index(route->nexthops->hops, struct kernel_hop, 0).tunnel;
+}
+
+/*
+ * As in Linux, End.T looks in its table and nowhere else, while what is decapsulated meets the
+ * rules. The kernel has two more kinds, which its feed words alike: an End.DT6 with no `vrftable`
+ * is like End.T, and an End.DX4 or End.DX6 with no next hop leaves the packet in its table.
+ */
+static struct way *bind_table(struct match *match, const struct sid *sid, struct sid_entry *entry)
+{
+	const struct lwtunnel *action = kernel_action(sid);
+
+	/* The mirror may be ahead of the feed, and a VPN's SID must keep its table until it goes.
+	 */
+	if (action && !action->table && table_named(&sid->table) == TABLE_MAIN)
+		return NULL;
+	entry->table = match_table(match, &sid->table);
+	if (action ? action->ifindex == DEVICE_OF_VRFTABLE : behaviors[sid->behavior].payloads)
 		return NULL;
 	installer_follow(TOPIC_IP_RULES);
-	return ip_rules_cover(table, AF_INET6) ? condition_routed(table, NULL) : NULL;
+	return ip_rules_cover(entry->table, AF_INET6) ? condition_routed(entry->table, NULL) : NULL;
 }
 
 /* Fills in what the SID is bound to, and returns the way there, if it is one. */
@@ -43,8 +67,7 @@ static struct way *bind_sid(struct match *match, const struct sid *sid, struct s
 		use.kernel_table = table_named(&sid->home);
 	switch (behaviors[sid->behavior].binding) {
 	case BINDS_TABLE:
-		entry->table = match_table(match, &sid->table);
-		return past_ip_rules(sid, entry->table);
+		return bind_table(match, sid, entry);
 	case BINDS_NEXTHOPS:
 		/* An error about a decapsulated packet must find its source in the link's table. */
 		if (entry->flags & SID_LAST)

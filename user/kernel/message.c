@@ -5,9 +5,23 @@
 #include <linux/mpls.h>
 #include <linux/nexthop.h>
 #include <linux/rtnetlink.h>
+#include <linux/seg6_local.h>
 
 #include "base/collections.h"
 #include "kernel/attrs.h"
+
+static void parse_tunnel(struct lwtunnel *tunnel, struct attrs *attrs, int type_attr,
+			 int encap_attr)
+{
+	struct attrs action;
+
+	lwtunnel_parse(tunnel, attrs, type_attr, encap_attr);
+	if (tunnel->type != LWTUNNEL_ENCAP_SEG6_LOCAL)
+		return;
+	attrs_of_nest(&action, attrs, encap_attr);
+	if (action.by_type[SEG6_LOCAL_VRFTABLE])
+		tunnel->ifindex = DEVICE_OF_VRFTABLE;
+}
 
 static bool is_ip(int family)
 {
@@ -59,7 +73,7 @@ static void add_hop(struct route_message *route, struct attrs *attrs, const stru
 	if (route_key_is_label(&route->key))
 		lwtunnel_parse_labels(&listed.hop.tunnel, attrs, RTA_NEWDST);
 	else
-		lwtunnel_parse(&listed.hop.tunnel, attrs, RTA_ENCAP_TYPE, RTA_ENCAP);
+		parse_tunnel(&listed.hop.tunnel, attrs, RTA_ENCAP_TYPE, RTA_ENCAP);
 	g_array_append_val(route->hops, listed);
 	route->variant = fold(route->variant, head->rtnh_flags & RTNH_F_ONLINK);
 	route->variant = fold_attr(route->variant, attrs, RTA_FLOW);
@@ -254,7 +268,7 @@ enum parsed message_parse_nexthop(const struct nlmsghdr *message, struct nexthop
 	if (is_ip(header->nh_family))
 		listed->hop.to.addr = attrs_addr(&attrs, NHA_GATEWAY, header->nh_family);
 	listed->hop.weight = 1;
-	lwtunnel_parse(&listed->hop.tunnel, &attrs, NHA_ENCAP_TYPE, NHA_ENCAP);
+	parse_tunnel(&listed->hop.tunnel, &attrs, NHA_ENCAP_TYPE, NHA_ENCAP);
 	listed->dead = header->nh_flags & RTNH_F_DEAD;
 	parse_members(nexthop->members, &attrs);
 	return attrs.malformed || !nexthop->id ? PARSED_MALFORMED : PARSED;

@@ -12,6 +12,11 @@ enum parsed {
 	PARSED_MALFORMED,
 };
 
+/* The `ifindex` of an action with a `vrftable`, which gives the packet to that table's device. */
+enum {
+	DEVICE_OF_VRFTABLE = -1
+};
+
 /* A hop as a message spells it. Compares as memory. */
 struct listed_hop {
 	struct kernel_hop hop;

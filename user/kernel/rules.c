@@ -38,12 +38,22 @@ const GArray *mirror_rules(void)
 static bool has_other_condition(const struct fib_rule_hdr *header, const struct attrs *attrs)
 {
 	static const bool known[ATTRS_TYPES] = {
-		[FRA_DST] = true,	     [FRA_SRC] = true,	  [FRA_IIFNAME] = true,
-		[FRA_OIFNAME] = true,	     [FRA_GOTO] = true,	  [FRA_PRIORITY] = true,
-		[FRA_FWMARK] = true,	     [FRA_FWMASK] = true, [FRA_FLOW] = true,
-		[FRA_TABLE] = true,	     [FRA_PAD] = true,	  [FRA_L3MDEV] = true,
-		[FRA_PROTOCOL] = true,	     [FRA_UID_RANGE] = true,
-		[FRA_SUPPRESS_IFGROUP] = true, [FRA_SUPPRESS_PREFIXLEN] = true,
+		[FRA_DST] = true,
+		[FRA_SRC] = true,
+		[FRA_IIFNAME] = true,
+		[FRA_OIFNAME] = true,
+		[FRA_GOTO] = true,
+		[FRA_PRIORITY] = true,
+		[FRA_FWMARK] = true,
+		[FRA_FWMASK] = true,
+		[FRA_FLOW] = true,
+		[FRA_TABLE] = true,
+		[FRA_PAD] = true,
+		[FRA_L3MDEV] = true,
+		[FRA_PROTOCOL] = true,
+		[FRA_UID_RANGE] = true,
+		[FRA_SUPPRESS_IFGROUP] = true,
+		[FRA_SUPPRESS_PREFIXLEN] = true,
 	};
 
 	for (int type = 0; type < ATTRS_TYPES; type++)
@@ -53,11 +63,11 @@ static bool has_other_condition(const struct fib_rule_hdr *header, const struct 
 }
 
 /* A packet that has arrived has no output device yet, and counts as root's. */
-static bool is_for_own_packets(struct attrs *attrs, const char *iif)
+static bool is_for_own_packets(struct attrs *attrs)
 {
 	const struct fib_rule_uid_range *users = attrs_fixed(attrs, FRA_UID_RANGE, sizeof(*users));
 
-	return attrs->by_type[FRA_OIFNAME] || (users && users->start) || g_str_equal(iif, "lo");
+	return attrs->by_type[FRA_OIFNAME] || (users && users->start);
 }
 
 static bool is_set(struct attrs *attrs, int type)
@@ -92,7 +102,8 @@ static void collect(const struct nlmsghdr *message, void *found)
 	rule.from = prefix_at(&attrs, FRA_SRC, rule.family, header->src_len);
 	rule.to = prefix_at(&attrs, FRA_DST, rule.family, header->dst_len);
 	attrs_string(&attrs, FRA_IIFNAME, rule.iif, sizeof(rule.iif));
-	rule.own_only = is_for_own_packets(&attrs, rule.iif);
+	rule.by_loopback = !is_for_own_packets(&attrs) && g_str_equal(rule.iif, "lo");
+	rule.own_only = is_for_own_packets(&attrs) || rule.by_loopback;
 	rule.suppresses =
 		is_set(&attrs, FRA_SUPPRESS_PREFIXLEN) || is_set(&attrs, FRA_SUPPRESS_IFGROUP);
 	mask = attrs_number(&attrs, FRA_FWMASK);
@@ -135,12 +146,23 @@ int rules_refresh(void)
 	return failure;
 }
 
+const struct link *mirror_uppermost_link(const struct link *link)
+{
+	for (int depth = 0; depth < MAX_NESTING; depth++) {
+		const struct link *master = mirror_link(link->master);
+
+		if (!master || master->vrf_table)
+			break;
+		link = master;
+	}
+	return link;
+}
+
 /* What arrives on a member of a bond, a bridge or a VRF is routed as if it arrived on that. */
 const struct link *mirror_routing_link(const struct link *link)
 {
-	for (int depth = 0; depth < MAX_NESTING && mirror_link(link->master); depth++)
-		link = mirror_link(link->master);
-	return link;
+	link = mirror_uppermost_link(link);
+	return mirror_link(link->master) ?: link;
 }
 
 /* Whether it sends all that arrives on a link to one table: the link's own, or the main one. */

@@ -22,10 +22,12 @@ struct ip_rule {
 	/* Conditions that only the kernel can test, such as a mark or a port. */
 	bool opaque;
 	bool unmarked_meets; /* they ask only of the mark, and a packet without one meets them */
-	uint8_t zero;
+	bool by_loopback;    /* `own_only` for its `iif lo` alone, which a popped label meets too */
 };
 
 /* Of struct ip_rule: both families', each in the order in which the kernel tries them. */
 const GArray *mirror_rules(void);
+/* The bond or bridge that `link` is in, or else `link` itself. */
+const struct link *mirror_uppermost_link(const struct link *link);
 /* The device that the rules take for the one that a packet on `link` came in by. */
 const struct link *mirror_routing_link(const struct link *link);
