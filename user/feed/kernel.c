@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "feed/kernel.h"
 
+#include "feed/bound_table.h"
 #include "feed/importer.h"
 #include "feed/protected.h"
+#include "feed/rerouted.h"
 #include "feed/translate.h"
 
 /* There is one kernel, and so one such feed. */
 static struct {
+	struct running_feed *feed;
 	struct importer *importer;
 	struct ipsec_watch *ipsec;
-	bool object_changed;
+	bool outdated; /* what was read of any route */
 	bool object_has_tunnel;
 } state;
 
@@ -20,6 +23,8 @@ static const struct kernel_route *find(const struct route_key *key, void *table 
 
 static void on_route(const struct route_key *key)
 {
+	rerouted_route_changed(key);
+	state.outdated |= bound_table_route_changed(key, state.feed->model);
 	importer_read(state.importer, key);
 }
 
@@ -32,22 +37,29 @@ static void read_if_sr(const struct route_key *key)
 /* A next-hop object does not know its routes, and only nexthop_compat_mode announces them. */
 static void on_nexthops(const struct kernel_nexthops *nexthops)
 {
-	state.object_changed = true;
+	state.outdated = true;
 	state.object_has_tunnel |= nexthops->foreign;
+}
+
+static void read_again(const struct route_key *key)
+{
+	importer_read(state.importer, key);
 }
 
 static void on_settled(void)
 {
-	if (state.object_changed)
-		importer_read_again(state.importer);
 	if (state.object_has_tunnel)
 		mirror_each_route(read_if_sr);
-	state.object_changed = state.object_has_tunnel = false;
+	if (state.outdated)
+		importer_read_again(state.importer);
+	rerouted_settle(read_again);
+	state.outdated = state.object_has_tunnel = false;
 }
 
 static const struct mirror_observer observer = {
 	.route = on_route,
 	.nexthops = on_nexthops,
+	.rules = rerouted_rules_changed,
 	.settled = on_settled,
 };
 
@@ -60,6 +72,13 @@ static char *object_for_ipsec(const struct route_key *key, const struct kernel_r
 	return name ? g_strdup_printf("%s may cover its packets", name) : NULL;
 }
 
+static char *object_to(const struct route_key *key, const struct kernel_route *route)
+{
+	return object_for_ipsec(key, route)			      ?:
+		       route_rerouting(key, route, state.feed->model) ?:
+		       bound_table_objection(route, state.feed->model);
+}
+
 static void on_ipsec(void)
 {
 	importer_read_again(state.importer);
@@ -67,9 +86,10 @@ static void on_ipsec(void)
 
 static bool start(struct running_feed *feed, GError **error G_GNUC_UNUSED)
 {
+	state.feed = feed;
 	state.importer = importer_new(feed, find, NULL);
 	state.ipsec = ipsec_watch_new(feed->loop, on_ipsec);
-	importer_set_objection(state.importer, object_for_ipsec);
+	importer_set_objection(state.importer, object_to);
 	mirror_each_route(read_if_sr);
 	mirror_observe(&observer);
 	feed_caught_up(feed);
@@ -81,6 +101,8 @@ static void stop(struct running_feed *feed G_GNUC_UNUSED)
 	mirror_forget(&observer);
 	g_clear_pointer(&state.importer, importer_free);
 	g_clear_pointer(&state.ipsec, ipsec_watch_free);
+	rerouted_stop();
+	bound_tables_stop();
 }
 
 static char *describe(const struct running_feed *feed G_GNUC_UNUSED, json_t *fields)

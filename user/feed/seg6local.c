@@ -68,7 +68,7 @@ static bool is_on_link(const struct link *link, const struct addr *addr)
 }
 
 /* Linux routes to the action's next hop, so the route's own device is only a hint. */
-static int link_towards(const struct kernel_hop *hop)
+int link_towards(const struct kernel_hop *hop)
 {
 	const struct link *named = mirror_link(hop->to.ifindex);
 	const struct addr *via = &hop->tunnel.via;
