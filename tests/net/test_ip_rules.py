@@ -2,12 +2,14 @@
 """ip rules and source-specific routes: srbpf sends a packet where the kernel would."""
 import os
 import random
+import socket
 
 import pytest
 
 from lib.lab import DEFAULT, IN0, OUT0, OUT1
 from lib.packets import (FROM, FROM_NET, NEXT_SID, SID, SOURCE, TO, TO_NET, advanced, encapsulated,
                          forwarded, outer, srv6, steer, udp, unlabelled)
+from lib.wait import PATIENCE
 
 SEEDS = int(os.environ.get("SRBPF_SEEDS", 12))
 TRANSIT = "interface add in0 role core transit"
@@ -123,6 +125,42 @@ def test_a_miss_is_final_only_in_a_vpn(native_lab, rules, family):
         for role, want in (("core", 1), ("core transit", 1), ("edge", 0), ("core table 100", 0)):
             lab.configure(f"interface add in0 role {role}")
             assert onward(lab, [packet]) == [OUT0.leaving(forwarded(packet))] * want, role
+
+
+def test_the_local_rule_serves_a_core_port_with_a_table(native_lab, rules, family):
+    lab, address = native_lab, OUT0.ip[family]
+    packet = udp(family, dst=address, src=IN0.peer[family])
+    for one in 4, 6:
+        rules(one, "iif in0 table 100")
+    lab.configure(TRANSIT)
+    with lab.node.socket({4: socket.AF_INET, 6: socket.AF_INET6}[family],
+                         socket.SOCK_DGRAM) as server:
+        server.bind((address, packet.dport))
+        server.settimeout(PATIENCE)
+        assert lab.exchange(packet) == []
+        assert server.recvfrom(999)[1][0] == IN0.peer[family]
+    assert "opens the main table's" not in lab.node.cli("doctor", check=False).stdout
+
+    lab.configure("interface add in0 role edge transit")
+    assert lab.exchange(packet) == [OUT1.leaving(forwarded(packet))]
+    assert f"IPv{family} rule 0 opens the main table's" in \
+        lab.node.cli("doctor", check=False).stdout
+
+
+def test_doctor_names_an_edge_port_with_a_table_for_one_family(native_lab, rules):
+    native_lab.configure("interface add in0 role edge")
+    for family, is_named in (4, True), (6, False):
+        rules(family, "iif in0 table 100")
+        said = native_lab.node.cli("doctor", check=False).stdout
+        assert ("in0: the rules give its IPv4 table 100" in said) == is_named
+
+
+def test_doctor_names_an_ipv6_mtu(native_lab):
+    native_lab.configure(TRANSIT)
+    for mtu, is_named in (1400, True), (1500, False):
+        native_lab.node.sysctl({"ipv6.conf.out0.mtu": mtu})
+        said = native_lab.node.cli("doctor", check=False).stdout
+        assert ("out0: its IPv6 mtu" in said) == is_named
 
 
 def test_the_rules_stay_out_of_a_vpn(native_lab, rules, family):

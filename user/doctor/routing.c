@@ -8,6 +8,7 @@
 #include "dataplane/port.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
+#include "doctor/departures.h"
 
 /* The gateways of other links are resolved only once a packet needs them. */
 static void check_neighbor(json_t *findings, const struct way *adjacency, bool on_port)
@@ -55,6 +56,7 @@ void check_rules(json_t *findings)
 	array_for_each(struct ip_rule, rule, mirror_rules())
 		if (ip_rule_needs_kernel(rule))
 			report_rule(findings, rule);
+	check_vpn_rules(findings);
 	for (int version = 4; version <= 6; version += 2)
 		if (ip_rules_overflow(version == 4 ? AF_INET : AF_INET6))
 			finding_add(
@@ -98,4 +100,5 @@ void check_forwarding(json_t *findings)
 {
 	check_left_to_kernel(findings);
 	check_sysctls(findings);
+	check_departures(findings);
 }
