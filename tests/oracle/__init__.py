@@ -7,6 +7,8 @@
     probes      frames aimed at what a configuration contains
     router      a router with a tap on every link; one twin is Linux alone, the other runs srbpf
     excuses     the differences that the manual or `doctor` accounts for
+    restated    those of them that take another probe to confirm
+    cases       fixed configurations, one for each difference that has been mended or named
     trial       runs a configuration on both twins, and shrinks one that shows a difference
 
 docs/linux-tests.md says how to run it.

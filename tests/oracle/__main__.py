@@ -12,7 +12,7 @@ import time
 
 from lib.bpf import bpf, load_constant
 
-from . import plan
+from . import cases, plan
 from .config import Config
 from .probes import probes_for
 from .trial import Twins
@@ -38,14 +38,18 @@ def seed_range(word):
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="tests/oracle/run [--kernel 6.1|6.12]",
                                      description="Compares srbpf with Linux, in a VM.")
-    parser.add_argument("seeds", nargs="+", type=seed_range, metavar="SEED[-SEED]")
+    parser.add_argument("seeds", nargs="*", type=seed_range, metavar="SEED[-SEED]")
+    parser.add_argument("-c", "--cases", action="store_true", help="run the fixed cases first")
     parser.add_argument("-v", "--verbose", action="store_true",
                         help="print each configuration, doctor's findings, and every probe that "
                              "differs, excused or not")
     parser.add_argument("-s", "--shrink", type=int, default=0, metavar="N",
                         help="reduce the first N differences of each kind, from different seeds, "
                              "to the lines that matter")
-    return parser.parse_args()
+    arguments = parser.parse_args()
+    if not arguments.seeds and not arguments.cases:
+        parser.error("give seeds, or --cases")
+    return arguments
 
 
 def print_lines(lines):
@@ -126,11 +130,14 @@ def main():
     with contextlib.ExitStack() as cleanup:
         twins = Twins(cleanup)
         twins.srbpf.ask("status")
+        passed = not arguments.cases or cases.run_all(twins)
+        if not arguments.seeds:
+            return 0 if passed else 1
         start = time.monotonic()
         for seeds in arguments.seeds:
             for seed in seeds:
                 to_shrink += run_seed(twins, seed, arguments, totals)
-        passed = totals.report(time.monotonic() - start, twins.srbpf.ask("status")["loads"])
+        passed &= totals.report(time.monotonic() - start, twins.srbpf.ask("status")["loads"])
         for case in to_shrink:
             print_shrunk(twins.shrink(case))
     return 0 if passed else 1

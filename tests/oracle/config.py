@@ -4,6 +4,7 @@ import dataclasses
 import ipaddress
 import itertools
 import random
+import re
 
 from . import plan
 from .plan import LINKS, MAIN
@@ -28,8 +29,11 @@ class Item:
     prefix: object = None
     label: int = None
     onward: tuple = ()  # the addresses that it sends a packet on to
+    firsts: tuple = ()  # the first of each list of segments that it pushes
     into: int = None    # the table in which it has a packet looked up next
+    by_vrf: bool = False  # that is a `vrftable`
     names: tuple = ()   # the words by which a finding of doctor's would name it
+    instead: object = None  # the item that srbpf then goes by; without one, it goes by none
 
 
 class Dice(random.Random):
@@ -82,6 +86,8 @@ def network(address, length=None):
 
 
 class Config:
+    one_by_one = False  # srbpf takes in each item before the next comes
+
     def __init__(self, seed):
         self.seed, self.dice = seed, Dice(f"config {seed}")
         self.chassis = Chassis(seed // SEEDS_PER_CHASSIS)
@@ -174,7 +180,8 @@ class Config:
     def _add_forwarding(self, kind, table, prefix, selector=""):
         dice, family = self.dice, network(prefix).version
         hops = dict(self._hop(kind, family, table) for _ in range(1 + dice.chance(0.15)))
-        facts = {"onward": sum(hops.values(), []), "selector": selector}
+        facts = {"onward": sum(hops.values(), []), "selector": selector,
+                 "firsts": [segments[0] for segments in hops.values() if segments]}
         mtu = f"mtu {'lock ' * dice.chance(0.3)}1400 " * dice.chance(0.08)
         if dice.chance(0.25) and not selector:
             numbers = [self._add_object(hop)[0] for hop in hops]
@@ -258,13 +265,13 @@ class Config:
             return f"nh{family} {via}", {"onward": [via]}
         if action in ("End.DT4", "End.DT46") or action == "End.DT6" and vrfs and dice.chance(0.5):
             table = dice.choice(vrfs)
-            return f"vrftable {table}", {"into": table}
+            return f"vrftable {table}", {"into": table, "by_vrf": True}
         if action in ("End.T", "End.DT6"):
             table = dice.choice(self.tables)
             return f"table {table}", {"into": table}
         if action in ("End.B6", "End.B6.Encaps"):
             segments = self._segments()
-            return f"srh segs {','.join(segments)}", {"onward": segments}
+            return f"srh segs {','.join(segments)}", {"onward": segments, "firsts": segments[:1]}
         return {"End.DX2": f"oif {dice.choice(LINKS[1:])}",
                 "End.BPF": f"endpoint pinned {plan.END_BPF}"}.get(action, ""), {}
 
@@ -318,8 +325,11 @@ class Config:
 
     def _add_rule(self, family, priority, words):
         rule = f"ip -{family} rule %s pref {priority}"
+        # docs/ip-rules.md: a changed packet has none of these fields, and nothing is suppressed.
+        blind = re.sub(r"(tos|ipproto|dport) \w+", "fwmark 1", words).split(" suppress")[0]
         self.items.append(Item("rule", [f"{rule % 'add'} {words}"], [rule % "del"],
-                               names=("rule", str(priority))))
+                               names=("rule", str(priority)),
+                               instead=Item("rule", [f"{rule % 'add'} {blind}"], [rule % "del"])))
 
     def _selector(self, family):
         dice = self.dice
@@ -363,8 +373,17 @@ class Config:
     def _move_local_rule(self, rule):
         self.items.append(Item(
             "rule", [f"{rule} add pref 32765 table local", f"{rule} del pref 0"],
-            [f"{rule} add pref 0 table local protocol kernel", f"{rule} del pref 32765"],
-            names=("rule", "32765")))
+            [f"{rule} add pref 0 table local protocol kernel", f"{rule} del pref 32765"]))
+
+    def local_rule(self, family):
+        """The kernel's first rule, as an item. In its place, srbpf has one that VPNs pass over."""
+        rule = f"ip -{family} rule"
+        vpns = ["l3mdev", *(f"iif {link}" for link in self.iif_table if link in self.edge)]
+        lines = [*(f"pref 1 {vpn} goto 3" for vpn in vpns), "pref 2 table local", "pref 3 nop"]
+        return Item("local rule", [f"{rule} add pref 0 table local protocol kernel"],
+                    [f"{rule} del pref 0"], names=(f"ipv{family} rule 0", "vpn"),
+                    instead=Item("rule", [f"{rule} add {line}" for line in lines],
+                                 [f"{rule} del {line}" for line in lines]))
 
     def _add_sysctls(self):
         dice = self.dice

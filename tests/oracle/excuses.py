@@ -52,7 +52,7 @@ def agree(config, probe, linux, srbpf):
 
 # Excuses that the probe and its results show. Each takes a trial's Suspect.
 
-def _is_sid(case, address):
+def is_sid(case, address):
     return any(address in sid.prefix for sid in case.config.sids if sid in case.items)
 
 
@@ -61,14 +61,14 @@ def boundary_in(case):
     probe = case.probe
     return probe.link in case.config.edge and (
         case.dropped_as("boundary_label") and probe.labels or
-        case.dropped_as("boundary") and _is_sid(case, probe.destinations[0]))
+        case.dropped_as("boundary") and is_sid(case, probe.destinations[0]))
 
 
 def boundary_out(case):
     """docs/security.md: no label, SRH, pushed header or SID leaves by an edge port."""
     def shows_path(kind, header):
         return kind in (wire.MPLS, wire.SRH) or _is_pushed(case.probe, kind, header) or (
-            kind == wire.IP6 and _is_sid(case, ipaddress.ip_address(header[24:])))
+            kind == wire.IP6 and is_sid(case, ipaddress.ip_address(header[24:])))
 
     return case.dropped_as("leak") and any(
         result.link in case.config.edge and any(shows_path(*one) for one in result.headers[1:3])
@@ -96,19 +96,19 @@ def vpn_miss(case):
             *(table for link, table in config.iif_table.items() if link in config.edge)}
     own = config.iif_table.get(probe.link) or config.chassis.table_of(probe.link)
     lookups = [(own, probe.destinations[0])]
-    if _is_sid(case, probe.destinations[0]):
+    if is_sid(case, probe.destinations[0]):
         lookups += [(own, address) for address in probe.destinations]
     for item in case.met:
         if item.into:
             is_end_t = item in config.sids and not decapsulates(item)
             lookups += [(item.into, address) for address in
-                        (probe.destinations[1:] if is_end_t else probe.destinations[-1:])]
+                        (probe.destinations[1:] if is_end_t else [probe.innermost])]
     return case.dropped_as("no_route") and any(
         table in vpns and _misses(case, table, address) for table, address in lookups)
 
 
 def dx4_adjacency(case):
-    """End.DX4 sends to its next hop. Linux takes that link, but resolves the inner destination."""
+    """docs/frr.md: End.DX4 sends to its next hop, where Linux resolves the inner destination."""
     sent = [result for result in passed_on(case.linux) if not isinstance(result, Delivered)]
     for sid in case.met:
         if sid.kind == "End.DX4" and len(sent) == 1:
@@ -120,8 +120,59 @@ def dx4_adjacency(case):
     return False
 
 
+def _sids_on_path(case):
+    return [sid for sid in case.met if sid in case.config.sids and
+            any(address in sid.prefix for address in case.probe.destinations)]
+
+
+def host_behind_dt6(case):
+    """docs/frr.md: End.DT6 delivers to the host, which Linux's does only with `vrftable`."""
+    return (any(isinstance(result, Delivered) for result in case.srbpf) and
+            not any(isinstance(result, Delivered) for result in case.linux) and
+            str(case.probe.innermost) in {plan.on_link(link, 6, 1) for link in plan.LINKS} and
+            any(not sid.by_vrf for sid in _sids_on_path(case) if
+                (sid.kind == "End.DT6" or sid.kind == "End.DX6" and "::" in sid.onward)))
+
+
+def label_under_vrf(case):
+    """docs/frr.md: a VRF's device takes only IP, so Linux loses a packet that has more labels."""
+    return not case.linux and any(item.kind == "pop to a VRF" and
+                                  item.label in case.probe.labels[:-1] for item in case.met)
+
+
+def l2encap_behind_vrftable(case):
+    """docs/frr.md: Linux's `vrftable` leaves no Ethernet header, without which l2encap drops."""
+    return not case.linux and any(sid.by_vrf for sid in _sids_on_path(case)) and any(
+        item.kind.startswith("l2encap") and case.probe.innermost in item.prefix
+        for item in case.met) and any(
+        kind == wire.ETHERNET for result in passed_on(case.srbpf)
+        if not isinstance(result, Delivered) for kind, _ in result.headers[1:])
+
+
+def l2encap_addresses(case):
+    """Only the MAC addresses of the encapsulated frame differ, and srbpf's are the host's."""
+    own = {bytes(6), *map(plan.router_mac, plan.LINKS)}
+    sent = [result for result in passed_on(case.linux + case.srbpf)
+            if not isinstance(result, Delivered)]
+    if len(sent) != 2 or not case.doctor_says("l2encap", "MAC addresses"):
+        return False
+    frames = [[at for at, (kind, _) in enumerate(result.headers) if kind == wire.ETHERNET][1:]
+              for result in sent]
+    if not frames[0] or frames[0] != frames[1]:
+        return False
+    (linux, srbpf), at = sent, frames[0][0]
+    kind, header = srbpf.headers[at]
+    frame = b"".join(one for _, one in linux.headers[at:])
+    readdressed = linux._replace(headers=linux.headers[:at] + wire.layers(header + frame[14:]))
+    return header[6:12] in own and agree(case.config, case.probe, [readdressed], [srbpf])
+
+
 EVIDENT = {"boundary, in": boundary_in, "boundary, out": boundary_out,
-           "a miss in a VPN's table": vpn_miss, "End.DX4's next hop": dx4_adjacency}
+           "a miss in a VPN's table": vpn_miss, "End.DX4's next hop": dx4_adjacency,
+           "End.DT6 delivers to the host": host_behind_dt6,
+           "a label under a VRF's label": label_under_vrf,
+           "l2encap behind a vrftable": l2encap_behind_vrftable,
+           "doctor names the l2encap route": l2encap_addresses}
 
 
 # Excuses that Linux must confirm: without the item, it does what srbpf did.
@@ -132,7 +183,7 @@ ROLES_REPLACE = {"seg6_enabled": wire.SRH, "input": wire.MPLS}
 
 def is_named(item, findings):
     texts = [f"{row['finding']} {row.get('command') or ''}".lower() for row in findings
-             if row["severity"] != "ok"]
+             if row["severity"] != "ok" and "leaked" not in row["finding"]]
     return item.names and any(all(re.search(rf"\b{name}\b", text) for name in item.names)
                               for text in texts)
 
@@ -146,5 +197,5 @@ def overridden(items, findings, suspects):
             if ROLES_REPLACE[item.kind] in kinds:
                 found[item] = f"roles stand in for {item.kind}"
         elif is_named(item, findings):
-            found[item] = f"doctor names the {item.kind}" + " sysctl" * (item.kind != "rule")
+            found[item] = f"doctor names the {item.kind}" + " sysctl" * ("rule" not in item.kind)
     return found

@@ -7,6 +7,8 @@ MAIN = 254
 VRFS = {"red": 10, "blue": 20}
 PLAIN_TABLES = (100, 200)
 SID_TABLE = 90
+# Linux alone has this link, which no configuration names, and a table that leads to it.
+SPARE, SPARE_TABLE = "p9", 99
 
 HOSTS = {4: ("10.1.1.1", "10.1.2.1", "10.2.1.1", "10.3.1.1", "240.1.1.1"),
          6: ("fd00:1:1::1", "fd00:1:2::1", "fd00:2:1::1", "fd00:3:1::1")}
@@ -15,6 +17,7 @@ DEFAULT = {4: "0.0.0.0/0", 6: "::/0"}
 LOCATOR = "fc00:0:1::/48"
 REMOTE_SIDS = ("fc00:0:2:1::", "fc00:0:2:2::", "fc00:0:3:1::", "fc00:0:4:1::")
 TUNNEL_SOURCE = "2001:db8:ff::1"
+UNNAMED_SOURCE = "fd77::1"  # by any rule
 UDP_PORT = 5000
 END_BPF = "/sys/fs/bpf/oracle_end"
 
@@ -31,7 +34,9 @@ def subnets(link):
 def neighbors(link):
     """All have permanent entries, so that no probe waits for ARP or ND."""
     gateways = [on_link(link, family, host) for family in (4, 6) for host in (2, 3)]
-    return [*gateways, "fe80::2", *HOSTS[4], *HOSTS[6]]
+    # Linux's End.DX4 resolves the inner destination, whichever link that belongs to.
+    strays = [on_link(other, 4, host) for other in LINKS for host in (1, 2, 3)]
+    return list(dict.fromkeys([*gateways, *strays, "fe80::2", *HOSTS[4], *HOSTS[6]]))
 
 
 def router_mac(link):

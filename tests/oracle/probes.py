@@ -46,6 +46,12 @@ class Probe:
                 found.append(address)
         return [ipaddress.ip_address(address) for address in found]
 
+    @functools.cached_property
+    def innermost(self):
+        """The destination of its datagram."""
+        *_, last = (header for header in self.headers if header[0] in (wire.IP4, wire.IP6))
+        return ipaddress.ip_address(wire.destination_of(*last))
+
     def __str__(self):
         return f"{self.link}: {wire.describe(self.headers[1:])}"
 

@@ -167,6 +167,12 @@ class Router:
 class Linux(Router):
     def __init__(self, cleanup):
         super().__init__(cleanup.enter_context(Namespace()))
+        spare = plan.SPARE
+        veth(self.namespace, spare, self.far, spare)
+        self.far.ip(f"link set {spare} mtu 2000 up")
+        self.must([f"ip link set {spare} address {plan.router_mac(spare).hex(':')} mtu 2000 up",
+                   f"ip neigh add fe80::2 dev {spare} lladdr 02:00:00:00:09:02",
+                   f"ip route add ::/0 via fe80::2 dev {spare} table {plan.SPARE_TABLE}"])
 
     def try_out(self, probes):
         """Each probe is the first packet that its routes see."""

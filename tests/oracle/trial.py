@@ -9,6 +9,7 @@ import itertools
 from . import excuses, wire
 from .config import SEG6_MODES
 from .probes import items_met
+from .restated import restatements
 from .router import Delivered, Linux, Srbpf
 
 FEED = "feed add kernel"
@@ -35,12 +36,16 @@ class Suspect:
     linux: list
     srbpf: list
     reasons: tuple = ()
+    findings: list = ()  # of doctor's
 
     def __post_init__(self):
         self.met = items_met(self.items, self.probe)
 
     def dropped_as(self, reason):
         return reason in self.reasons and not excuses.passed_on(self.srbpf)
+
+    def doctor_says(self, *phrases):
+        return any(all(phrase in row["finding"] for phrase in phrases) for row in self.findings)
 
     @property
     def kind(self):
@@ -97,7 +102,11 @@ class Twins:
             self.srbpf.apply([*ports, FEED])
         verdict.refused = self.linux.run([line for item in items for line in item.do])
         verdict.items = [item for item in items if item.do[0] not in verdict.refused]
-        self.srbpf.must([line for item in verdict.items for line in item.do])
+        for item in verdict.items if config.one_by_one else ():
+            self.srbpf.must(item.do)
+            self.srbpf.ask("feed show")
+        if not config.one_by_one:
+            self.srbpf.must([line for item in verdict.items for line in item.do])
         if config.feed_comes_last:
             self.srbpf.apply([*ports, FEED])
         yield
@@ -146,7 +155,9 @@ class Twins:
     def _look_closer(self, suspects):
         """Send each again by itself, which tells srbpf's reason for a drop."""
         before = suspects and self.srbpf.drops()
+        findings = suspects and self.srbpf.ask("doctor")
         for case in suspects:
+            case.findings = findings
             # What srbpf leaves to its kernel meets that kernel's cached lookups. Emptying the cache
             # makes the daemon read all routes again, so it is done only where it can matter.
             if any(item.kind.split()[0] in SEG6_MODES for item in case.met):
@@ -174,39 +185,60 @@ class Twins:
                 verdict.excused.append((found, suspect))
         return remaining
 
-    def _try_members(self, suspects, verdict, excuse):
+    def _ask_again(self, suspects, verdict, excuse):
+        results = self.linux.try_out([case.probe for case in suspects])
+        return self._acquit(suspects, verdict, excuse or "another member of a multipath set",
+                            lambda case: results[case.probe.tag])
+
+    def _ask_otherwise(self, suspects, verdict, excuse):
+        def remains(case):
+            return all(self._acquit([case], verdict, f"{excuse} and {name}" if excuse else name,
+                                    lambda _: results)
+                       for name, results in restatements(self.linux, case))
+
+        return list(filter(remains, suspects))
+
+    def _try_members(self, suspects, verdict, excuse, ask):
         """Ask Linux again, with each member of a multipath set as the only one."""
         sets = [item for item in verdict.items
                 if item.members and any(item in case.met for case in suspects)]
         # Past four sets, the choices repeat: a probe that meets more may be reported wrongly.
         rounds = itertools.product((0, 1), repeat=min(len(sets), 4))
         now = [None] * len(sets)
-        for choice in rounds if sets or excuse else ():
+        for choice in rounds if suspects else ():
             wanted = list(itertools.islice(itertools.cycle(choice), len(sets)))
             self.linux.must([line for item, old, new in zip(sets, now, wanted) if old != new
                              for line in item.members[new]])
             now = wanted
-            asked = [case for case in suspects if excuse or any(one in case.met for one in sets)]
-            results = self.linux.try_out([case.probe for case in asked])
-            left = self._acquit(asked, verdict, excuse or "another member of a multipath set",
-                                lambda case: results[case.probe.tag])
+            asked = [case for case in suspects
+                     if not any(choice) or any(one in case.met for one in sets)]
+            left = ask(asked, verdict, excuse)
             suspects = [case for case in suspects if case in left or case not in asked]
             if not left:
                 break
         return suspects
 
     def _vary_linux(self, suspects, verdict):
-        suspects = self._try_members(suspects, verdict, None)
         if not suspects:
             return []
-        named = excuses.overridden(verdict.items, self.srbpf.ask("doctor"), suspects)
-        for without in [[item] for item in named] + [list(named)] * (len(named) > 1):
-            if suspects:
-                self.linux.must([line for item in without for line in item.undo])
-                suspects = self._try_members(
-                    suspects, verdict, " and ".join(sorted({named[item] for item in without})))
-                self.linux.must([line for item in without for line in item.do])
+        items = [*verdict.items, *map(suspects[0].config.local_rule, (4, 6))]
+        named = excuses.overridden(items, suspects[0].findings, suspects)
+        for ask in self._ask_again, self._ask_otherwise:
+            for without in [[], *([item] for item in named), *[list(named)] * (len(named) > 1)]:
+                if suspects:
+                    excuse = " and ".join(sorted({named[item] for item in without}))
+                    with self._overridden(without):
+                        suspects = self._try_members(suspects, verdict, excuse, ask)
         return suspects
+
+    @contextlib.contextmanager
+    def _overridden(self, items):
+        others = [item.instead for item in items if item.instead]
+        self.linux.must([*(line for item in items for line in item.undo),
+                         *(line for item in others for line in item.do)])
+        yield
+        self.linux.must([*(line for item in others for line in item.undo),
+                         *(line for item in items for line in item.do)])
 
     def shrink(self, case):
         """Leave out items, in ever smaller runs, for as long as the same difference remains."""

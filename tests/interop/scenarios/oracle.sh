@@ -12,5 +12,5 @@ scenario_build() {
 }
 
 scenario_run() {
-	check "srbpf does what Linux does" tests/oracle/run 8-23
+	check "srbpf does what Linux does" tests/oracle/run --cases 8-23
 }
