@@ -104,7 +104,8 @@ class Vpn(Lab):
         """A bridge or a macvlan above in0, with an address of its own and VIRTUAL_MAC."""
         device = f"above address {VIRTUAL_MAC.hex(':')} up"
         if kind == "bridge":
-            self.node.ip(f"link add {device} type bridge mcast_snooping 0", "link set in0 master above")
+            self.node.ip(f"link add {device} type bridge mcast_snooping 0",
+                         "link set in0 master above")
         else:
             self.node.ip(f"link add link in0 name {device} type {kind}")
         self.node.ip(f"addr add {IN0.host(254)[4]}/32 dev above")

@@ -51,7 +51,7 @@ bool addr_is_unicast(const struct addr *addr)
 
 	if (addr->family == AF_INET)
 		return first != 0 && first != IN_LOOPBACKNET && first >> 4 != 0xe &&
- addr_bits(addr, 0, 32) != UINT32_MAX;
+		       addr_bits(addr, 0, 32) != UINT32_MAX;
 	return first != 0xff &&
 	       (memcmp(addr->bytes, zeros, sizeof(zeros)) != 0 || addr->bytes[15] > 1);
 }

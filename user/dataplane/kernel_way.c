@@ -34,7 +34,8 @@ static uint32_t leak_table(const struct kernel_nexthops *nexthops)
 {
 	const struct link *link =
 		nexthops->hops->len == 1 && !nexthops->foreign ?
-			mirror_link(g_array_index(nexthops->hops, struct kernel_hop, 0).to.ifindex) :
+			mirror_link(
+				g_array_index(nexthops->hops, struct kernel_hop, 0).to.ifindex) :
 			NULL;
 
 	return link ? link->vrf_table : 0;
@@ -188,8 +189,8 @@ static struct way *selective_way(const struct route_key *key, const struct kerne
 	for (unsigned int i = 0; i < by_source->len; i++) {
 		struct prefix source = mirror_source(by_source->pdata[i]);
 
-		way = condition_addresses(&source, &(struct prefix){}, route_way(by_source->pdata[i]),
-					  way);
+		way = condition_addresses(&source, &(struct prefix){},
+					  route_way(by_source->pdata[i]), way);
 	}
 	return way;
 }

@@ -5,8 +5,10 @@
 #include "dataplane/way.h"
 #include "kernel/mirror.h"
 
-/* `route` is the best for `key`. `steering` is as for fib_lookup(), should it need a shorter prefix. */
-struct way *kernel_way(const struct route_key *key, const struct kernel_route *route, bool steering);
+/* `route` is the best for `key`. `steering` is as for fib_lookup(), should it need a shorter
+ * prefix. */
+struct way *kernel_way(const struct route_key *key, const struct kernel_route *route,
+		       bool steering);
 /* Up to the host's stack, on this link. */
 struct way *kernel_way_local(int ifindex);
 /* For what only the kernel can forward. */

@@ -40,7 +40,7 @@ static int query_compare(const void *first, const void *second)
 	if (a->key.table != b->key.table)
 		return a->key.table < b->key.table ? -1 : 1;
 	return prefix_compare(&a->key.prefix, &b->key.prefix) ?:
- memcmp(&a->aim, &b->aim, sizeof(*a) - offsetof(struct query, aim));
+		       memcmp(&a->aim, &b->aim, sizeof(*a) - offsetof(struct query, aim));
 }
 
 static bool is_lsp(const struct object *object)
@@ -68,7 +68,8 @@ static struct way *answer(const struct query *query)
 
 	if (query->aim == AIM_LSP && is_lsp(match.object))
 		return match.way;
-	if (query->aim != AIM_LSP && link && !link->addr.family && prefix_is_host(&query->key.prefix))
+	if (query->aim != AIM_LSP && link && !link->addr.family &&
+	    prefix_is_host(&query->key.prefix))
 		way = adjacency_get(
 			&(struct neighbor_key){ link->ifindex, query->key.prefix.addr, {} });
 	else if (query->aim != AIM_LSP)

@@ -104,7 +104,7 @@ struct kernel_route {
 	uint8_t type;				/* RTN_* */
 	uint8_t protocol;			/* RTPROT_* */
 	bool selective;				/* applies only to some sources or TOS values */
-	uint32_t source; /* those sources, for mirror_source(); 0 if it goes by TOS */
+	uint32_t source;			/* for mirror_source(); 0 if it goes by TOS */
 	const struct kernel_nexthops *nexthops; /* never NULL, but may have no hops */
 };
 
