@@ -28,7 +28,7 @@ class Topology:
     def __init__(self, rng, nodes, links, top_metric=3):
         self.graph = nx.MultiDiGraph()
         self.srgb = {node: rng.choice([16000, 16000, 40000]) for node in range(1, nodes + 1)}
-        self.down = set()
+        self.down, self.overloaded = set(), set()
         pairs = [(rng.randrange(1, node), node) for node in range(2, nodes + 1)]
         pairs += [sorted(rng.sample(range(1, nodes + 1), 2)) for _ in range(links - len(pairs))]
         for number, (a, b) in enumerate(pairs, 1):
@@ -53,7 +53,8 @@ class Topology:
     def node_line(self, node):
         return (f"node add n{node} sid fc00:0:{node:x}::1 locator fc00:0:{node:x}::/48 "
                 f"label index:{node} srgb {self.srgb[node]}-{self.srgb[node] + 7999} "
-                f"prefixes 10.0.{node >> 8}.{node & 255}/32")
+                f"prefixes 10.0.{node >> 8}.{node & 255}/32"
+                + " overload" * (node in self.overloaded))
 
     def link_line(self, link):
         a, b, key = link
@@ -85,7 +86,7 @@ class Topology:
         """How nodes route once they know of the links that are down, and of those `without`."""
         graph = self.graph.copy()
         graph.remove_edges_from(both_ways({*self.down, *without}))
-        return Routing(graph, metric)
+        return Routing(graph, metric, set(self.overloaded))
 
     def steps(self, reader, segments):
         """What segments mean to a packet at `reader`: each a node to reach, and an arc or None."""
@@ -103,20 +104,26 @@ class Topology:
 class Routing:
     """Shortest paths, with every equal branch."""
 
-    def __init__(self, graph, metric):
-        self.graph, self.metric, self._to = graph, metric, {}
+    def __init__(self, graph, metric, overloaded):
+        self.graph, self.metric, self.overloaded, self._to = graph, metric, overloaded, {}
+
+    def may_enter(self, node, target):
+        return node == target or node not in self.overloaded
 
     def cost(self, source, target):
         """None if there is no path."""
         if target not in self._to:
+            usable = nx.subgraph_view(
+                self.graph, filter_edge=lambda a, b, key: self.may_enter(b, target)
+            ) if self.overloaded else self.graph
             self._to[target] = nx.single_source_dijkstra_path_length(
-                self.graph.reverse(copy=False), target, weight=self.metric)
+                usable.reverse(copy=False), target, weight=self.metric)
         return self._to[target].get(source)
 
     def next_hops(self, node, target):
         return {(a, b, key) for a, b, key, metric
                 in self.graph.out_edges(node, keys=True, data=self.metric)
-                if self.cost(b, target) is not None
+                if self.may_enter(b, target) and self.cost(b, target) is not None
                 and metric + self.cost(b, target) == self.cost(a, target)}
 
 

@@ -23,7 +23,9 @@ def node():
 
 def random_topology(rng):
     nodes = rng.randint(4, 13)
-    return Topology(rng, nodes, rng.randint(nodes, 2 * nodes), rng.choice([1, 2, 3, 20]))
+    topology = Topology(rng, nodes, rng.randint(nodes, 2 * nodes), rng.choice([1, 2, 3, 20]))
+    topology.overloaded = set(rng.sample(list(topology.graph), rng.choice([0, 0, 1, 2])))
+    return topology
 
 
 def random_constraints(rng, topology, ends):
@@ -152,7 +154,7 @@ def test_every_repair_takes_the_post_convergence_path(node, wanted):
                     if row["backup"] not in (None, "ecmp"):
                         backups.append(check_repair(topology, routing, own, row))
                     seen[row["backup"] == "ecmp", len(row["segments"])] += 1
-                hops = installed[plane, target]
+                hops = installed.get((plane, target), [])
                 assert {arc for arc, backup, _ in hops if not backup} == primaries
                 assert [hop in backups for hop in hops if hop[1]] == [True] * bool(backups)
         assert len(rows) == len(PLANES) * topology.graph.out_degree(own)
@@ -167,6 +169,8 @@ def test_every_repair_takes_the_post_convergence_path(node, wanted):
 def change(rng, topology):
     link = rng.choice(topology.links)
     if rng.random() < 0.3:
+        topology.overloaded ^= {rng.choice([*link[:2], *topology.overloaded])}
+    elif rng.random() < 0.3:
         topology.graph.edges[link]["igp"] = rng.randint(1, 6)
     else:
         topology.down ^= {rng.choice([link, *topology.down])}

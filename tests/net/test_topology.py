@@ -146,6 +146,20 @@ def test_a_flexible_algorithm_has_its_own_paths_and_repairs(native_lab):
     assert node.json("path compute to d algorithm 128")["cost"] == 1800
 
 
+def devs_to(node, prefix):
+    return [hop["dev"] for hop in node.show("route", prefix=prefix)["nexthops"]]
+
+
+def test_an_overloaded_node_is_reached_but_not_crossed(native_lab):
+    node = native_lab.node
+    native_lab.configure(*SQUARE, "ti-lfa set protect link")
+    assert devs_to(node, "fc00:0:d::/48") == ["out0", "out1"]
+    node.cli(f"node replace b overload sid {B}")
+    assert devs_to(node, "fc00:0:d::/48") == ["out1"]
+    assert devs_to(node, f"{B}/128") == ["out0", "out1"]
+    assert node.json("path compute from b to d")["cost"] == 10
+
+
 def test_the_report_says_what_is_not_protected(native_lab):
     native_lab.configure(*SQUARE, "node add e sid fc00:0:e::1 prefixes 192.0.2.4/32",
                          "link add a e metric 1", f"route add {B}/128 segments {C}",

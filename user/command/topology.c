@@ -35,6 +35,8 @@ static const struct option_row node_options[] = {
 	  POSITIONAL | REQUIRED | KEY, .help = "a name of your choice" },
 	{ "self", NULL, &flag_value, offsetof(struct topology_node, self), 0,
 	  .help = "it is this node" },
+	{ "overload", NULL, &flag_value, offsetof(struct topology_node, overload), RARE,
+	  .help = "it has set the overload bit, and carries no transit" },
 	NODE_SID_OPTIONS(offsetof(struct topology_node, spf)),
 	{ "srgb", "FROM-TO,...", &range_value, offsetof(struct topology_node, srgb), LIST,
 	  "its SRGB, if not the same as ours", .max = MAX_RANGES },
@@ -48,7 +50,7 @@ static const struct option_row node_options[] = {
 	{ 0 },
 };
 
-#define NODE_COLUMNS "name self sid locator label srgb php prefixes algorithms"
+#define NODE_COLUMNS "name self overload sid locator label srgb php prefixes algorithms"
 
 static const struct layout node_layouts[] = { { "", .columns = NODE_COLUMNS }, { 0 } };
 

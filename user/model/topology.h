@@ -27,6 +27,7 @@ struct topology_node {
 	struct object object;
 	GQuark name;
 	bool self;
+	bool overload; /* paths may begin and end at it, but do not cross it */
 	struct node_sids spf;
 	GArray *algorithms; /* of struct node_sids: the others that it takes part in */
 	GArray *srgb;	    /* empty for the same as ours */

@@ -180,6 +180,7 @@ struct forcing *forcing_new(const struct problem *problem)
 	forcing->graph = graph;
 	forcing->best = spf_run_to(graph, problem->cost, problem->source, problem->wanted);
 	forcing->routed = spf_new(graph, problem->routed);
+	forcing->routed->unsettled = problem->unsettled;
 	forcing->useful = g_new0(bool, graph->vertex_count);
 	forcing->places = g_new(struct place, graph->vertex_count);
 	memset(forcing->places, 0xff, graph->vertex_count * sizeof(struct place));

@@ -79,6 +79,8 @@ static bool add_node(struct graph *graph, const struct topology_node *node, GArr
 				 .name = node->name,
 				 .sids = sids ? *sids : (struct node_sids){},
 				 .php = node->php,
+				 .overload = node->overload,
+				 .long_overloaded = node->overload,
 				 .srgb = node->srgb->len || !own_srgb->len ? node->srgb : own_srgb,
 				 .prefixes = node->prefixes,
 			 });

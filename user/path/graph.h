@@ -11,6 +11,8 @@ struct vertex {
 	GQuark name;
 	struct node_sids sids; /* all zero if it takes no part in the algorithm */
 	bool php;
+	bool overload;
+	bool long_overloaded; /* for so long that every node has heard of it */
 	GArray *srgb;
 	GArray *prefixes;
 };

@@ -12,7 +12,9 @@ static uint32_t revive_vertex(struct graph *graph, const struct vertex *earlier)
 		return vertex;
 	none = g_array_new(false, false, 1);
 	return graph_add_vertex(graph,
-				(struct vertex){ earlier->name, .srgb = none, .prefixes = none });
+				(struct vertex){ earlier->name, .overload = earlier->overload,
+						 .long_overloaded = earlier->long_overloaded,
+						 .srgb = none, .prefixes = none });
 }
 
 /* The arc that `earlier` had at `index`. One that has been deleted comes back, as down. */
@@ -29,6 +31,30 @@ static struct arc *revive_arc(struct graph *graph, GHashTable *links, const stru
 	arc.metric = 0;
 	graph_add_arc(graph, &arc);
 	return &graph->arcs[graph->arc_count - 1];
+}
+
+/*
+ * Nodes disagree for a while on whether paths may leave a vertex whose overload bit has changed.
+ * This node's own bit has no bearing on the paths that begin here. Returns whether any has changed.
+ */
+static bool remember_overloads(struct graph *graph, const struct graph *earlier)
+{
+	bool changed = false;
+
+	for (uint32_t i = 0; i < earlier->vertex_count; i++) {
+		const struct vertex *old = &earlier->vertices[i];
+		uint32_t vertex = graph_find(graph, old->name);
+
+		if (vertex == NOWHERE)
+			continue;
+		graph->vertices[vertex].long_overloaded &= old->long_overloaded;
+		if (vertex == graph->self || graph->vertices[vertex].overload == old->overload)
+			continue;
+		graph_for_each_edge(edge, graph, vertex)
+			graph->arcs[edge->arc].unsettled = true;
+		changed = true;
+	}
+	return changed;
 }
 
 bool graph_remember(struct graph *graph, const struct graph *earlier)
@@ -56,5 +82,5 @@ bool graph_remember(struct graph *graph, const struct graph *earlier)
 							   arc->metric + old->former;
 	}
 	graph_index_edges(graph);
-	return differing;
+	return remember_overloads(graph, earlier) || differing;
 }

@@ -212,7 +212,9 @@ GArray *repairs_microloop(const struct graph *graph, enum plane plane)
 		cost[i] = arc_carries(graph, &graph->arcs[i], plane) ? graph->arcs[i].metric : 0;
 		unsettled[i] = graph->arcs[i].unsettled;
 	}
-	spf = spf_run(graph, lowest, graph->self);
+	spf = spf_new(graph, lowest);
+	spf->unsettled = true;
+	spf_settle_all(spf, graph->self);
 	problem.wanted = affected = spf_beyond(spf, unsettled);
 	forcing = forcing_new(&problem);
 	for (uint32_t vertex = 0; vertex < graph->vertex_count; vertex++)

@@ -68,25 +68,32 @@ uint32_t spf_next(struct spf *spf, uint64_t horizon)
 
 		if (distance != spf->distance[vertex])
 			continue;
+		spf->order[spf->settled++] = vertex;
+		if (!spf_may_leave(spf, vertex))
+			return vertex;
 		graph_for_each_edge(edge, spf->graph, vertex) {
 			uint32_t weight = spf->weights[edge->arc];
 
 			if (weight && distance + weight < spf->distance[edge->to])
 				push(spf, edge->to, distance + weight);
 		}
-		spf->order[spf->settled++] = vertex;
 		return vertex;
 	}
 	return NOWHERE;
+}
+
+void spf_settle_all(struct spf *spf, uint32_t root)
+{
+	spf_begin(spf, root);
+	while (spf_next(spf, UNREACHABLE) != NOWHERE)
+		;
 }
 
 struct spf *spf_run(const struct graph *graph, const uint32_t *weights, uint32_t root)
 {
 	struct spf *spf = spf_new(graph, weights);
 
-	spf_begin(spf, root);
-	while (spf_next(spf, UNREACHABLE) != NOWHERE)
-		;
+	spf_settle_all(spf, root);
 	return spf;
 }
 

@@ -10,6 +10,7 @@
 struct spf {
 	const struct graph *graph;
 	const uint32_t *weights; /* for each arc; 0 if it is not there */
+	bool unsettled;		 /* it crosses an overloaded vertex, if some node still may */
 	uint64_t *distance;
 	uint32_t *order; /* the vertices that are settled, the nearest first */
 	uint32_t settled;
@@ -27,15 +28,26 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(spf_t, spf_free)
 void spf_begin(struct spf *spf, uint32_t root);
 /* Settles the nearest vertex left, unless that is beyond `horizon`: then NOWHERE. */
 uint32_t spf_next(struct spf *spf, uint64_t horizon);
+/* Settles every vertex that `root` reaches. */
+void spf_settle_all(struct spf *spf, uint32_t root);
 struct spf *spf_run(const struct graph *graph, const uint32_t *weights, uint32_t root);
 /* Stops at the last vertex that is wanted. Those that are not settled are on no path to one. */
 struct spf *spf_run_to(const struct graph *graph, const uint32_t *weights, uint32_t root,
 		       const bool *wanted);
 
+/* ISO 10589 §7.2.8.1: the only paths that leave an overloaded vertex are its own. */
+static inline bool spf_may_leave(const struct spf *spf, uint32_t vertex)
+{
+	const struct vertex *from = &spf->graph->vertices[vertex];
+
+	return !(spf->unsettled ? from->long_overloaded : from->overload) || !spf->distance[vertex];
+}
+
 /* Whether an arc is on a shortest path from the root. */
 static inline bool spf_uses(const struct spf *spf, uint32_t from, uint32_t arc, uint32_t to)
 {
-	return spf->weights[arc] && spf->distance[from] + spf->weights[arc] == spf->distance[to];
+	return spf->weights[arc] && spf->distance[from] + spf->weights[arc] == spf->distance[to] &&
+	       spf_may_leave(spf, from);
 }
 
 /* For each vertex, whether some shortest path to it takes one of `arcs`. The caller frees it. */
