@@ -160,6 +160,25 @@ def test_an_overloaded_node_is_reached_but_not_crossed(native_lab):
     assert node.json("path compute from b to d")["cost"] == 10
 
 
+def test_an_algorithm_prunes_each_direction_by_its_own_metric_and_colours(native_lab):
+    node = native_lab.node
+    native_lab.configure(
+        *(f"{line} algorithm 128 sid fc01:0:{name}::1" for name, line in zip("abcd", SQUARE)),
+        *(f"link add {ends} metric 10 te-metric 10 affinity red,blue"
+          for ends in ("a b", "b d", "a c", "c d")),
+        "algorithm add 128 metric te affinity include-all red,blue affinity exclude-any grey")
+    for words, costs in [("te-metric 5 affinity red,blue", [15, 15]),
+                         ("affinity red,blue", [20, 20]),
+                         ("te-metric 0,5 affinity red,blue", [20, 15]),
+                         ("te-metric 5 affinity red forward-affinity blue", [15, 20]),
+                         ("te-metric 5 affinity red,blue reverse-affinity grey", [15, 20])]:
+        node.cli(f"link replace b d metric 1 {words}")
+        assert [node.json(f"path compute {ends} algorithm 128")["cost"]
+                for ends in ("to d", "from d to a")] == costs, words
+    node.cli("link replace b d metric 1")
+    assert node.json("path compute to d metric te")["cost"] == 11
+
+
 def test_the_report_says_what_is_not_protected(native_lab):
     native_lab.configure(*SQUARE, "node add e sid fc00:0:e::1 prefixes 192.0.2.4/32",
                          "link add a e metric 1", f"route add {B}/128 segments {C}",
@@ -293,6 +312,7 @@ REFUSALS = [
     ("link add a a metric 1", 2, "two different nodes"),
     ("link add b c", 2, "missing metric"),
     ("link add b c metric 0", 2, "from 1 to 16777215"),
+    ("link add b c metric 1 delay 0", 2, "in at least one direction"),
     ("link add b c metric 1 sids fc00::1", 2, "'sids' takes two"),
     (f"link add b c metric 1 sids fc00::1,{D}", 1, "is taken by node d"),
     ("link add b c metric 1 labels 3,100", 2, "reserved"),

@@ -14,7 +14,7 @@
 
 #define LINK_METRIC_OPTION(name, field, flags, explanation) \
 	{ name, "N[,N]", &number_value, offsetof(struct topology_link, field), LIST | (flags), \
-	  explanation, .min = 1, .max = 2, .item_max = MAX_METRIC }
+	  explanation, .min = (flags) & REQUIRED ? 1 : 0, .max = 2, .item_max = MAX_METRIC }
 /* clang-format on */
 
 static const struct option_row node_algorithm_options[] = {
@@ -74,14 +74,21 @@ static const struct option_row link_options[] = {
 	  "tells parallel links apart", .max = UINT32_MAX },
 	LINK_METRIC_OPTION("metric", metric, REQUIRED,
 			   "the IGP's metric; a second is for the way back"),
-	LINK_METRIC_OPTION("te-metric", te_metric, 0, "its TE metric, if not the IGP's"),
-	LINK_METRIC_OPTION("delay", delay, 0, "in microseconds"),
+	LINK_METRIC_OPTION("te-metric", te_metric, 0,
+			   "its TE metric; 0 for a direction that has none"),
+	LINK_METRIC_OPTION("delay", delay, 0, "in microseconds; 0 for a direction that has none"),
 	{ "sids", "SID,SID", &address_value, offsetof(struct topology_link, sids), LIST,
 	  "each end's End.X SID, in the order named", .max = 2 },
 	{ "labels", "L,L", &label_value, offsetof(struct topology_link, labels), LIST,
 	  "each end's Adj-SID, in the order named", .max = 2 },
 	{ "affinity", "NAME,...", &symbol_value, offsetof(struct topology_link, affinities), LIST,
 	  "its colours, by any names", .max = MAX_SET },
+	{ "forward-affinity", "NAME,...", &symbol_value,
+	  offsetof(struct topology_link, one_way_affinities[0]), LIST | RARE,
+	  "the colours that it has only from the first node", .max = MAX_SET },
+	{ "reverse-affinity", "NAME,...", &symbol_value,
+	  offsetof(struct topology_link, one_way_affinities[1]), LIST | RARE,
+	  "and those that it has only on the way back", .max = MAX_SET },
 	{ "srlg", "N,...", &number_value, offsetof(struct topology_link, srlgs), LIST,
 	  "the groups of links that it may fail with", .max = MAX_SET, .item_max = UINT32_MAX },
 	{ "via", "ADDR", &address_value, offsetof(struct topology_link, via), 0,
@@ -93,7 +100,8 @@ static const struct option_row link_options[] = {
 	{ 0 },
 };
 
-#define LINK_COLUMNS "from to id metric te_metric delay sids labels affinity srlg via dev"
+#define LINK_COLUMNS \
+	"from to id metric te_metric delay sids labels affinity forward_affinity reverse_affinity srlg via dev"
 
 static const struct layout link_layouts[] = {
 	{ "", .columns = LINK_COLUMNS " active reason" },

@@ -150,12 +150,25 @@ const struct kind_info node_kind = {
 	.clear = node_clear,
 };
 
+static bool check_optional_metric(const char *name, const GArray *values, GError **error)
+{
+	array_for_each(uint32_t, value, values)
+		if (*value)
+			return true;
+	return !values->len ||
+	       misuse(error, "'%s' is from 1 to %d in at least one direction: 0 stands for none",
+		      name, MAX_METRIC);
+}
+
 static bool link_check(const struct object *object, GError **error)
 {
 	const struct topology_link *link = (const void *)object;
 
 	if (link->ends[0] == link->ends[1])
 		return misuse(error, "a link joins two different nodes");
+	if (!check_optional_metric("te-metric", link->te_metric, error) ||
+	    !check_optional_metric("delay", link->delay, error))
+		return false;
 	if (link->sids->len == 1 || link->labels->len == 1)
 		return misuse(error, "'%s' takes two: each end's, in the order of the nodes",
 			      link->sids->len == 1 ? "sids" : "labels");
@@ -193,8 +206,15 @@ static bool link_fits(const struct object *object, struct survey *survey, GError
 static void link_clear(struct object *object)
 {
 	struct topology_link *link = (void *)object;
-	GArray **arrays[] = { &link->metric, &link->te_metric,	&link->delay, &link->sids,
-			      &link->labels, &link->affinities, &link->srlgs };
+	GArray **arrays[] = { &link->metric,
+			      &link->te_metric,
+			      &link->delay,
+			      &link->sids,
+			      &link->labels,
+			      &link->affinities,
+			      &link->srlgs,
+			      &link->one_way_affinities[0],
+			      &link->one_way_affinities[1] };
 
 	for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
 		g_clear_pointer(arrays[i], g_array_unref);

@@ -41,10 +41,11 @@ struct topology_node {
 struct topology_link {
 	struct object object;
 	GQuark ends[2];
-	uint32_t id; /* tells parallel links apart */
-	GArray *metric, *te_metric, *delay;
+	uint32_t id;			    /* tells parallel links apart */
+	GArray *metric, *te_metric, *delay; /* the last two are 0 in a direction that has none */
 	GArray *sids, *labels;
 	GArray *affinities, *srlgs;
+	GArray *one_way_affinities[2]; /* what each direction has besides `affinities` */
 	bool down;
 	/* The next hop, if one end is this node. */
 	struct addr via;

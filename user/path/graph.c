@@ -125,6 +125,17 @@ static GArray *sorted_joints(const struct graph *graph, GHashTable *links)
 	return joints;
 }
 
+static GArray *affinities_from(const struct topology_link *link, unsigned int end)
+{
+	GArray *affinities;
+
+	if (!link->one_way_affinities[end]->len)
+		return g_array_ref(link->affinities);
+	affinities = g_array_copy(link->one_way_affinities[end]);
+	return g_array_append_vals(affinities, link->affinities->data, link->affinities->len);
+}
+
+/* The caller owns its affinities. */
 static struct arc arc_of(const struct graph *graph, const struct joint *joint, unsigned int end)
 {
 	const struct topology_link *link = joint->link;
@@ -133,9 +144,9 @@ static struct arc arc_of(const struct graph *graph, const struct joint *joint, u
 		.to = joint->ends[!end],
 		.id = link->id,
 		.metric = from_end(link->metric, end),
-		.te_metric = from_end(link->te_metric, end) ?: from_end(link->metric, end),
+		.te_metric = from_end(link->te_metric, end),
 		.delay = from_end(link->delay, end),
-		.affinities = link->affinities,
+		.affinities = affinities_from(link, end),
 		.srlgs = link->srlgs,
 		.via = link->via,
 	};
@@ -160,8 +171,14 @@ static void add_link(struct graph *graph, const struct joint *joint, enum link_s
 
 		arc.link = name;
 		arc.former = arc.metric = used ? arc_cost(graph, &arc, definition) : 0;
+		/*
+		 * An algorithm prunes a link that lacks its metric (RFC 9350 §13, rule 5). Only for
+		 * a path's own constraints does the IGP's metric stand in.
+		 */
+		arc.te_metric = arc.te_metric ?: from_end(joint->link->metric, end);
 		arc.dark = state == LINK_DARK;
 		graph_add_arc(graph, &arc);
+		g_array_unref(arc.affinities);
 	}
 }
 
