@@ -5,9 +5,10 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from lib import bgp, mpls
-from lib.lab import OUT0, OUT1
+from lib.lab import IN0, OUT0, OUT1
 from lib.node import BUILD
 from lib.packets import TO_NET, encapsulated, forwarded, udp, unlabelled
+from lib.policy import cut, mend
 from lib.signing import KEY, sign
 from lib.wait import wait_until
 
@@ -177,6 +178,30 @@ def test_an_algorithm_prunes_each_direction_by_its_own_metric_and_colours(native
                 for ends in ("to d", "from d to a")] == costs, words
     node.cli("link replace b d metric 1")
     assert node.json("path compute to d metric te")["cost"] == 11
+
+
+def test_a_repair_is_compressed_while_its_structure_is_stated(native_lab):
+    node, sids = native_lab.node, ["fc00:0:d::", "fc00:0:b::"]
+    native_lab.configure(
+        *(f"node add {name} sid fc00:0:{name}::" + " self" * (name == "a") for name in "abcd"),
+        f"node add e sid fc00:0:e:: prefixes {TO_NET[4]}", "locator add own fc00:0:a::/48",
+        f"link add a e metric 1 {OUT1.via()}", f"link add a c metric 1 {OUT0.via()}",
+        "link add c d metric 1", "link add d b metric 3", "link add b e metric 1",
+        f"interface add {IN0} role core transit", "ti-lfa set protect link")
+
+    def repair():
+        return node.show("route", prefix=TO_NET[4])["nexthops"][1]["repair"]
+
+    assert repair() == sids
+    node.cli("structure add fc00::/32 node 16 function 16 flavors next-csid")
+    assert repair() == ["fc00:0:d:b::"]
+    cut(native_lab, OUT1)
+    sent = native_lab.exchange(udp(4))
+    mend(native_lab, OUT1)
+    assert list(map(unlabelled, sent)) == [
+        OUT0.leaving(encapsulated(forwarded(udp(4)), ["fc00:0:d:b::"], reduced=True))]
+    node.cli("structure del fc00::/32")
+    assert repair() == sids
 
 
 def test_the_report_says_what_is_not_protected(native_lab):

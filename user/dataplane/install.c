@@ -22,7 +22,7 @@
 static const struct installer *const installers[KIND_COUNT] = {
 	[KIND_SRV6] = &(const struct installer){ .announces = TOPIC_SRV6 },
 	[KIND_MPLS] = &mpls_installer,
-	[KIND_STRUCTURE] = &(const struct installer){ .announces = TOPIC_STRUCTURES },
+	[KIND_STRUCTURE] = &structure_installer,
 	[KIND_INTERFACE] = &port_installer,
 	[KIND_DOMAIN] = &domain_installer,
 	[KIND_KEY] = &key_installer,

@@ -108,6 +108,18 @@ static void on_template(struct object *object G_GNUC_UNUSED)
 	colors_changed();
 }
 
+/* The graphs stay as they are, but the repairs are compressed anew. */
+static void on_structure(struct object *object G_GNUC_UNUSED)
+{
+	topology.generation++;
+}
+
+const struct installer structure_installer = {
+	.install = on_structure,
+	.uninstall = on_structure,
+	.announces = TOPIC_STRUCTURES,
+};
+
 const struct installer topology_installer = {
 	.install = on_change,
 	.uninstall = on_change,

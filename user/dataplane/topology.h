@@ -7,7 +7,8 @@
 #include "path/graph.h"
 
 /* The first is for nodes, algorithms and the settings of protection. */
-extern const struct installer topology_installer, link_installer, template_installer;
+extern const struct installer topology_installer, link_installer, template_installer,
+	structure_installer;
 
 /* Good until the topology changes. NULL if the algorithm is not defined. */
 const struct graph *topology_graph(uint32_t algorithm, GError **error);

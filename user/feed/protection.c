@@ -73,7 +73,8 @@ static void renew_schemes(void)
 		for (enum plane plane = PLANE_SRV6; graph && plane <= PLANE_MPLS; plane++)
 			if (scheme_is_needed(graph, plane))
 				g_ptr_array_add(protection.schemes,
-						scheme_new(graph, plane, protection.wanted));
+						scheme_new(protection.model, graph, plane,
+							   protection.wanted));
 	}
 }
 
@@ -107,8 +108,7 @@ static void follow(bool converged)
 	if (converged || protection.generation != topology_generation())
 		renew(converged);
 	for (unsigned int i = 0; i < protection.schemes->len; i++)
-		scheme_offer_adjacencies(protection.schemes->pdata[i], protection.model,
-					 protection.offers);
+		scheme_offer_adjacencies(protection.schemes->pdata[i], protection.offers);
 	offers_sweep(protection.offers);
 	offers_reconsider(protection.offers);
 	offers_commit(protection.offers);

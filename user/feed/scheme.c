@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "command/constraints.h"
+#include "model/compress.h"
 
 /* A network with no segments at all still has its loop-free alternates. */
 bool scheme_is_needed(const struct graph *graph, enum plane plane)
@@ -16,10 +17,12 @@ bool scheme_is_needed(const struct graph *graph, enum plane plane)
 	return plane == PLANE_MPLS ? labels : sids || !labels;
 }
 
-struct scheme *scheme_new(const struct graph *graph, enum plane plane, enum protection wanted)
+struct scheme *scheme_new(const struct model *model, const struct graph *graph, enum plane plane,
+			  enum protection wanted)
 {
 	struct scheme *scheme = g_new0(struct scheme, 1);
 
+	scheme->model = model;
 	scheme->graph = graph;
 	scheme->plane = plane;
 	scheme->repairs = repairs_ti_lfa(graph, plane, wanted);
@@ -39,6 +42,33 @@ GArray *scheme_segments(const struct scheme *scheme, const struct repair *repair
 	return steps_encode(scheme->graph, scheme->plane,
 			    scheme->graph->arcs[repair->solution.first_arc].to,
 			    repair->solution.steps);
+}
+
+/*
+ * Nobody has asked for this list to be compressed, and a mistake would show only once a link fails.
+ * So every SID must have a stated `structure`: that it looks like one of ours is not enough.
+ */
+GArray *scheme_compressed(const struct scheme *scheme, const struct repair *repair)
+{
+	GArray *segments = scheme_segments(scheme, repair);
+	g_autoptr(GArray) sids = NULL;
+	g_autoptr(GArray) containers = NULL;
+
+	if (scheme->plane != PLANE_SRV6 || segments->len < 2)
+		return segments;
+	sids = g_array_new(false, false, sizeof(struct addr));
+	array_for_each(struct segment, segment, segments) {
+		if (!model_covering(scheme->model, KIND_STRUCTURE, &segment->sid))
+			return segments;
+		g_array_append_val(sids, segment->sid);
+	}
+	containers = compress(scheme->model, sids, false, NULL);
+	if (!containers)
+		return segments;
+	g_array_set_size(segments, 0);
+	array_for_each(struct addr, sid, containers)
+		g_array_append_vals(segments, &(struct segment){ .given = true, .sid = *sid }, 1);
+	return segments;
 }
 
 static json_t *link_json(const struct graph *graph, uint32_t arc)

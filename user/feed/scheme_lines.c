@@ -46,7 +46,7 @@ static void add_backup(const struct graph *graph, struct hops *hops, const struc
 
 static void print_repair(const struct scheme *scheme, const struct repair *repair, GString *line)
 {
-	g_autoptr(GArray) segments = scheme_segments(scheme, repair);
+	g_autoptr(GArray) segments = scheme_compressed(scheme, repair);
 
 	for (unsigned int i = 0; i < segments->len; i++)
 		segment_value.print(NULL, &g_array_index(segments, struct segment, i),
@@ -252,8 +252,7 @@ static char *end_x_head(const struct model *model, const struct addr *sid)
 	return g_strdup_printf("sid add %s uA flavors usd", prefix_text(&own).s);
 }
 
-void scheme_offer_adjacencies(const struct scheme *scheme, const struct model *model,
-			      struct offers *offers)
+void scheme_offer_adjacencies(const struct scheme *scheme, struct offers *offers)
 {
 	array_for_each(struct repair, repair, scheme->repairs) {
 		const struct arc *arc = &scheme->graph->arcs[repair->primary];
@@ -266,7 +265,7 @@ void scheme_offer_adjacencies(const struct scheme *scheme, const struct model *m
 		add_primary(&hops, repair->primary, NULL);
 		add_backup(scheme->graph, &hops, repair);
 		head = scheme->plane == PLANE_MPLS ? g_strdup_printf("adj-sid add %u", arc->label) :
-						     end_x_head(model, &arc->sid);
+						     end_x_head(scheme->model, &arc->sid);
 		if (head) {
 			offer(scheme, offers, &hops, NOWHERE, head);
 			continue;
