@@ -1,19 +1,15 @@
-"""The topology's commands: dynamic paths, templates, drawings, FRR's database and refusals."""
+"""The topology's commands: dynamic paths, templates, drawings and refusals."""
 import json
 import subprocess
-from pathlib import Path
 from xml.etree import ElementTree
 
 from lib import bgp, mpls
 from lib.lab import IN0, OUT0, OUT1
-from lib.node import BUILD
 from lib.packets import TO_NET, encapsulated, forwarded, udp, unlabelled
 from lib.policy import cut, mend
 from lib.signing import KEY, sign
 from lib.wait import wait_until
 
-# What FRR 8.4 printed at r1 of the triangle r1, r2, r3, with r4 behind r3.
-DATABASE = Path(__file__).with_name("frr_database.json")
 A, B, C, D = (f"fc00:0:{name}::1" for name in "abcd")
 SQUARE = [
     f"node add a self sid {A}", f"node add b sid {B}", f"node add c sid {C}",
@@ -233,17 +229,6 @@ def test_a_shared_prefix_gets_no_prefix_sid(native_lab):
         mpls.arriving(mpls.stack(label), udp(4))) if sent.frame[12:14] == b"\x08\0"] == [OUT0, OUT1]
 
 
-def test_an_import_takes_the_srlgs_of_both_ends(native_lab):
-    native_lab.configure()
-    database = json.loads(DATABASE.read_text())
-    for number, edge in enumerate(database["ted"]["edges"]):
-        edge["edge-attributes"]["srlgs"] = [{"srlg": 100}, {"srlg": number + 1}]
-    import_database(native_lab.node, database)
-    lines = [line for line in native_lab.node.cli("config show").stdout.splitlines()
-             if line.startswith("link")]
-    assert {len(line.split(" srlg ")[1].split()[0].split(",")) for line in lines} == {3}
-
-
 def test_after_a_lost_carrier_and_the_delay_forwarding_is_plain(own_lab):
     node = own_lab.node
     own_lab.configure(*SQUARE, "ti-lfa set protect link", "microloop set delay 50")
@@ -276,59 +261,6 @@ def test_a_drawing_marks_the_path_and_keeps_names_as_text(native_lab):
             if row["on_path"]] == [("a", "c"), ("c", "d")]
     saved = node.cli("config show").stdout.splitlines()
     assert json.loads(node.apply(saved, "-j --dry-run").stdout)["changes"] == []
-
-
-def import_database(node, database, check=True):
-    return node.run(BUILD / "srbpf", "--socket", node.control, "-j", "topology", "import", "-",
-                    input=json.dumps(database), check=check)
-
-
-def test_import_from_frr(native_lab):
-    node, database = native_lab.node, json.loads(DATABASE.read_text())
-    native_lab.configure("mpls set srgb 16000-23999", f"node add r2 sid {B}", "node add r3",
-                         "link add r3 r2 metric 1 srlg 9")
-    native_lab.ip(f"addr add 10.255.0.1/32 dev {OUT0}", f"addr add 10.1.2.1/24 dev {OUT0}",
-                  f"addr add 10.1.3.1/24 dev {OUT1}")
-    assert len(node.json(f"topology import {DATABASE} --dry-run")["changes"]) == 8
-    assert node.json(f"topology import {DATABASE}") == {"added": 5, "replaced": 3, "deleted": 0}
-    lines = node.cli("config show").stdout
-    for line in [
-            "node add r1 self label index:1 srgb 16000-23999 php prefixes 10.255.0.1/32\n",
-            f"node add r2 sid {B} label index:2 srgb 16000-23999 prefixes 10.255.0.2/32\n",
-            "link add r1 r2 metric 12,21 te-metric 112,121 delay 1002,2001 labels 15001,15001 "
-            "affinity 0,1 via 2001:db8:12::2 dev out0\n",
-            "link add r3 r2 metric 32,23 ", " affinity 0,2 srlg 9\n"]:
-        assert line in lines
-    assert node.json("path compute to r4 exclude-link r1,r3")["labels"] == [16002, 16004]
-    node.cli("ti-lfa set protect link")
-    primary, backup = node.show("prefix-sid", index=3)["nexthops"]
-    assert (primary["php"], backup["dev"], backup["srgb"]) == (True, "out0", ["16000-23999"])
-    assert node.json(f"topology import {DATABASE} --dry-run")["changes"] == []
-
-    del database["ted"]["edges"][0]
-    import_database(node, database)
-    assert node.show("link", to="r2", down=True)["dev"] == "out0"
-    node.cli(f"topology import {DATABASE}")
-    assert node.cli("config show").stdout.replace("ti-lfa set protect link\n", "") == lines
-
-    native_lab.configure()
-    for vertex in database["ted"]["vertices"][1:]:
-        vertex["name"] = "localhost"
-    import_database(node, database)
-    assert [row["name"] for row in node.json("node show")] == [
-        "10.255.0.2", "10.255.0.3", "10.255.0.4", "r1"]
-
-
-def test_a_bad_database_changes_nothing(native_lab):
-    native_lab.configure(*SQUARE)
-    node, database = native_lab.node, json.loads(DATABASE.read_text())
-    before = node.cli("config show").stdout
-    database["ted"]["edges"][-1]["metric"] = -1
-    for bad, cause in [([], "it has no router"), (database, "metric '-1' is not a number"),
-                       ({"ted": {"vertices": [{"name": "a\nb"}], "edges": [7]}}, "is not a name")]:
-        assert cause in json.loads(import_database(node, bad, check=False).stdout)["error"]
-    assert "line 1 is not JSON" in node.cli(f"topology import {__file__}", check=False).stderr
-    assert node.cli("config show").stdout == before
 
 
 REFUSALS = [

@@ -161,7 +161,7 @@ static const struct layout show_layouts[] = {
 
 static const struct option_row import_options[] = {
 	{ "file", "FILE", &path_value, offsetof(struct arguments, file), POSITIONAL | REQUIRED,
-	  .help = "the output of FRR's 'show isis mpls-te database json'; - for standard input" },
+	  .help = "the output of FRR's 'show isis database detail json'; - for standard input" },
 	{ "--dry-run", NULL, &flag_value, offsetof(struct arguments, dry_run), 0,
 	  .help = "print what would change, and change nothing" },
 	{ 0 },

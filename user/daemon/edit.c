@@ -172,7 +172,8 @@ json_t *handle_apply(struct request *request, GError **error)
 json_t *handle_topology_import(struct request *request, GError **error)
 {
 	const struct arguments *arguments = &request->command.arguments;
-	g_autoptr(GArray) changes = frr_topology_changes(config_model(), request->input, error);
+	g_autoptr(GArray) changes =
+		frr_topology_changes(config_model(), request->input, request->warnings, error);
 
 	if (!changes) {
 		g_prefix_error(error, "%s: ", arguments->file);

@@ -3,35 +3,86 @@
 
 #include "base/collections.h"
 #include "base/error.h"
-#include "command/protocol.h"
 #include "command/values.h"
+#include "model/constraints.h"
 
-json_int_t ted_number(const json_t *object, const char *key)
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
+static void adjacency_clear(void *data)
 {
-	return json_integer_value(json_object_get(object, key));
-}
+	struct frr_adjacency *adjacency = data;
 
-const char *ted_text(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key));
-}
-
-struct router *router_at(GHashTable *routers, const json_t *object, const char *key)
-{
-	json_int_t id = ted_number(object, key);
-
-	return json_object_get(object, key) ? g_hash_table_lookup(routers, &id) : NULL;
+	g_array_unref(adjacency->groups);
+	g_array_unref(adjacency->srlgs);
 }
 
 static void router_free(void *data)
 {
-	struct router *router = data;
+	struct frr_router *router = data;
 
-	g_ptr_array_unref(router->subnets);
-	g_ptr_array_unref(router->edges);
-	json_decref(router->vertex);
-	g_free(router->name);
+	g_ptr_array_unref(router->prefixes);
+	g_array_unref(router->adjacencies);
+	g_free(router->system_id);
 	g_free(router);
+}
+
+struct frr_router *frr_add_router(struct frr_database *database)
+{
+	struct frr_router *router = g_new0(struct frr_router, 1);
+
+	router->prefixes = g_ptr_array_new();
+	router->adjacencies = g_array_new(false, false, sizeof(struct frr_adjacency));
+	g_array_set_clear_func(router->adjacencies, adjacency_clear);
+	g_ptr_array_add(database->routers, router);
+	return router;
+}
+
+struct frr_adjacency *frr_add_adjacency(struct frr_router *router, struct frr_router *neighbor)
+{
+	struct frr_adjacency adjacency = {
+		.neighbor = neighbor,
+		.groups = g_array_new(false, false, sizeof(uint32_t)),
+		.srlgs = g_array_new(false, false, sizeof(uint32_t)),
+	};
+
+	g_array_append_val(router->adjacencies, adjacency);
+	return &g_array_index(router->adjacencies, struct frr_adjacency,
+			      router->adjacencies->len - 1);
+}
+
+static void set_add(GArray *set, uint32_t member)
+{
+	if (!set_has(set, member))
+		g_array_append_val(set, member);
+}
+
+void frr_add_groups(struct frr_adjacency *adjacency, unsigned int first, uint32_t word)
+{
+	for (unsigned int bit = 0; bit < 32; bit++)
+		if (word >> bit & 1)
+			set_add(adjacency->groups, first + bit);
+}
+
+void frr_add_srlg(struct frr_adjacency *adjacency, uint32_t srlg)
+{
+	set_add(adjacency->srlgs, srlg);
+}
+
+void frr_offer_label(struct frr_adjacency *adjacency, json_int_t label, bool ipv6)
+{
+	if (!adjacency->label || !ipv6)
+		adjacency->label = label;
+}
+
+void frr_offer_node_sid(struct frr_router *router, const char *prefix, json_int_t index,
+			bool no_php, bool explicit_null)
+{
+	if (router->node_sid.prefix)
+		return;
+	router->node_sid.prefix = prefix;
+	router->node_sid.index = index;
+	/* One that asks for explicit null takes a bare packet too, but not its own label. */
+	router->node_sid.php = !no_php || explicit_null;
 }
 
 const struct link *link_with_address(const char *address)
@@ -49,81 +100,82 @@ const struct link *link_with_address(const char *address)
 }
 
 /* Routers that were given no host name all have the same. */
-static void name_routers(GHashTable *routers)
+static void name_routers(GPtrArray *routers)
 {
 	g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
 	g_autoptr(GHashTable) shared = g_hash_table_new(g_str_hash, g_str_equal);
 
-	hash_for_each(struct router, router, routers) {
-		const char *name = ted_text(router->vertex, "name") ?: "";
+	for (unsigned int i = 0; i < routers->len; i++) {
+		struct frr_router *router = routers->pdata[i];
 
-		if (!*name || !g_hash_table_add(seen, (void *)name))
-			g_hash_table_add(shared, (void *)name);
+		router->name = router->hostname ?: "";
+		if (!*router->name || !g_hash_table_add(seen, (void *)router->name))
+			g_hash_table_add(shared, (void *)router->name);
 	}
-	hash_for_each(struct router, router, routers) {
-		const char *name = ted_text(router->vertex, "name") ?: "";
+	for (unsigned int i = 0; i < routers->len; i++) {
+		struct frr_router *router = routers->pdata[i];
+		const char *const *ids = router->router_id;
 
-		if (g_hash_table_contains(shared, name))
-			name = ted_text(router->vertex, "router-id");
-		router->name = g_strdup(name) ?:
-						g_strdup_printf("%012" JSON_INTEGER_FORMAT,
-								ted_number(router->vertex, "vertex-id"));
-		router->self = link_with_address(ted_text(router->vertex, "router-id"));
+		if (g_hash_table_contains(shared, router->name))
+			router->name = ids[FRR_IPV4] ?: router->system_id ?: router->name;
+		router->self = link_with_address(ids[FRR_IPV4]) || link_with_address(ids[FRR_IPV6]);
 	}
 }
 
-static void release(void *value)
+/* The JSON may come after the output of `show isis hostname`. Returns the length of that. */
+static size_t hostnames_length(const char *text, size_t size)
 {
-	json_decref(value);
+	const char *json = memmem(text, size, "\n{", 2);
+
+	return json && size > 3 && !memcmp(text, "vrf", 3) ? json - text : 0;
 }
 
-static GPtrArray *new_list(void)
+static void read_text(struct frr_database *database, const char *text, size_t size)
 {
-	return g_ptr_array_new_with_free_func(release);
-}
-
-static void index_database(GHashTable *routers, const json_t *ted)
-{
-	struct router *router;
-	json_t *item;
-	size_t index;
-
-	json_array_foreach(json_object_get(ted, "vertices"), index, item) {
-		json_int_t id = ted_number(item, "vertex-id");
-
-		router = g_new0(struct router, 1);
-		*router = (struct router){ json_incref(item), .subnets = new_list(),
-					   .edges = new_list() };
-		g_hash_table_insert(routers, g_memdup2(&id, sizeof(id)), router);
-	}
-	json_array_foreach(json_object_get(ted, "subnets"), index, item)
-		if ((router = router_at(routers, item, "vertex-id")))
-			g_ptr_array_add(router->subnets, json_incref(item));
-	json_array_foreach(json_object_get(ted, "edges"), index, item)
-		if ((router = router_at(routers, item, "local-vertex-id")))
-			g_ptr_array_add(router->edges, json_incref(item));
-	name_routers(routers);
-}
-
-GHashTable *frr_database_read(GBytes *file, GError **error)
-{
+	size_t skipped = hostnames_length(text, size);
+	g_autofree char *hostnames = g_strndup(text, skipped);
 	json_error_t cause;
-	g_autoptr(json_t) root =
-		json_loadb(g_bytes_get_data(file, NULL) ?: "", g_bytes_get_size(file), 0, &cause);
-	const json_t *ted = json_object_get(root, "ted");
-	GHashTable *routers;
 
-	if (!root) {
-		error_set(error, ERROR_REFUSED, "line %d is not JSON: %s", cause.line, cause.text);
+	database->root = json_loadb(text + skipped, size - skipped, 0, &cause);
+	if (!database->root) {
+		for (size_t i = 0; i < skipped; i++)
+			cause.line += text[i] == '\n';
+		error_set(&database->error, ERROR_REFUSED, "line %d is not JSON: %s", cause.line,
+			  cause.text);
+	} else if (json_object_get(database->root, "areas")) {
+		frr_lsdb_read(database, hostnames);
+	} else {
+		frr_ted_read(database);
+	}
+}
+
+struct frr_database *frr_database_read(GBytes *file, json_t *warnings, GError **error)
+{
+	g_autoptr(frr_database_t) database = g_new0(struct frr_database, 1);
+	const char *text = g_bytes_get_data(file, NULL) ?: "";
+	size_t size = g_bytes_get_size(file), mark = strlen(BYTE_ORDER_MARK);
+
+	database->routers = g_ptr_array_new_with_free_func(router_free);
+	database->warnings = warnings;
+	if (size < mark || memcmp(text, BYTE_ORDER_MARK, mark) != 0)
+		mark = 0;
+	read_text(database, text + mark, size - mark);
+	if (!database->error && !database->routers->len)
+		error_set(
+			&database->error, ERROR_REFUSED,
+			"it has no router: expected the output of FRR 10's 'show isis database "
+			"detail json', or of 'show isis mpls-te database json' with 'mpls-te on'");
+	if (database->error) {
+		g_propagate_error(error, g_steal_pointer(&database->error));
 		return NULL;
 	}
-	if (!json_array_size(json_object_get(ted, "vertices"))) {
-		error_set(error, ERROR_REFUSED,
-			  "it has no router: expected the output of 'show isis mpls-te database "
-			  "json', with 'mpls-te on'");
-		return NULL;
-	}
-	routers = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, router_free);
-	index_database(routers, ted);
-	return routers;
+	name_routers(database->routers);
+	return g_steal_pointer(&database);
+}
+
+void frr_database_free(struct frr_database *database)
+{
+	g_ptr_array_unref(database->routers);
+	json_decref(database->root);
+	g_free(database);
 }

@@ -5,36 +5,20 @@
 #include "base/error.h"
 #include "base/words.h"
 #include "command/command.h"
+#include "command/values.h"
 #include "feed/frr_database.h"
 #include "model/changes.h"
+#include "model/sid.h"
 #include "model/topology.h"
-
-/* RFC 8667 §2.1.1 and §2.2.1 */
-enum {
-	PREFIX_NODE_SID = 0x40,
-	PREFIX_NO_PHP = 0x20,
-	PREFIX_EXPLICIT_NULL = 0x10,
-	PREFIX_VALUE = 0x08,
-	ADJACENCY_IPV6 = 0x80,
-	ADJACENCY_BACKUP = 0x40,
-};
 
 struct import {
 	const struct model *model;
-	GHashTable *routers; /* by vertex-id */
-	GHashTable *made;    /* the names of the links */
+	const struct frr_database *database;
+	GHashTable *routers;  /* by name */
+	GHashTable *made;     /* the names of the links */
+	GHashTable *locators; /* that have a structure by now */
 	GArray *changes;
 };
-
-static unsigned long flags_of(const json_t *object)
-{
-	return strtoul(ted_text(object, "flags") ?: "0", NULL, 16);
-}
-
-static const json_t *attributes(const json_t *edge)
-{
-	return json_object_get(edge, "edge-attributes");
-}
 
 /* The database has the last word on the options that it `tells`, even by saying nothing. */
 static bool take_line(struct import *import, const char *line, const char *const *tells,
@@ -60,154 +44,219 @@ static bool take_line(struct import *import, const char *line, const char *const
 	return true;
 }
 
-static const json_t *node_sid_subnet(const struct router *router)
+static void append_option(GString *line, const char *keyword, const char *value)
 {
-	for (unsigned int i = 0; i < router->subnets->len; i++) {
-		const json_t *sid = json_object_get(router->subnets->pdata[i], "segment-routing");
-
-		if (!ted_number(sid, "algo") &&
-		    (flags_of(sid) & (PREFIX_NODE_SID | PREFIX_VALUE)) == PREFIX_NODE_SID)
-			return router->subnets->pdata[i];
+	if (value) {
+		words_append(line, keyword);
+		words_append(line, value);
 	}
-	return NULL;
 }
 
-/* Host prefixes only: the others are its links'. */
-static void append_prefixes(const struct router *router, const json_t *first, GString *line)
+/* That of the Node-SID, and then host prefixes only: the others are its links'. */
+static void append_prefixes(GString *line, const struct frr_router *router)
 {
-	g_autoptr(GString) list = g_string_new(ted_text(first, "subnet-id"));
+	g_autoptr(GString) list = g_string_new(router->node_sid.prefix);
 
-	for (unsigned int i = 0; i < router->subnets->len; i++) {
-		const char *prefix = ted_text(router->subnets->pdata[i], "subnet-id");
+	for (unsigned int i = 0; i < router->prefixes->len; i++) {
+		const char *prefix = router->prefixes->pdata[i];
 
-		if (prefix && router->subnets->pdata[i] != first &&
+		if (g_strcmp0(prefix, router->node_sid.prefix) != 0 &&
 		    g_str_has_suffix(prefix, strchr(prefix, ':') ? "/128" : "/32"))
 			g_string_append_printf(list, "%s%s", list->len ? "," : "", prefix);
 	}
-	if (list->len)
-		words_append(g_string_append(line, " prefixes"), list->str);
+	append_option(line, "prefixes", list->len ? list->str : NULL);
 }
 
-static bool take_node(struct import *import, const struct router *router, GError **error)
+static bool take_node(struct import *import, const struct frr_router *router, GError **error)
 {
-	static const char *const tells[] = { "label", "srgb", "php", "prefixes", NULL };
-	const json_t *block = json_object_get(router->vertex, "segment-routing");
-	const json_t *subnet = node_sid_subnet(router);
-	const json_t *sid = json_object_get(subnet, "segment-routing");
-	uint64_t lower = ted_number(block, "srgb-lower"), size = ted_number(block, "srgb-size");
+	const char *const tells[] = { "label",
+				      "srgb",
+				      "php",
+				      "prefixes",
+				      router->locator ? "sid" : "",
+				      import->database->tells_overload ? "overload" : "",
+				      NULL };
+	uint64_t base = router->srgb_base, size = router->srgb_size;
 	g_autoptr(GString) line = g_string_new("node add");
 
 	words_append(line, router->name);
 	if (router->self)
 		g_string_append(line, " self");
+	if (router->overload)
+		g_string_append(line, " overload");
+	append_option(line, "sid", router->sid);
+	append_option(line, "locator", router->locator);
 	if (size)
-		g_string_append_printf(line, " srgb %" G_GUINT64_FORMAT "-%" G_GUINT64_FORMAT,
-				       lower, lower + size - 1);
-	if (sid)
-		g_string_append_printf(line, " label index:%" JSON_INTEGER_FORMAT,
-				       ted_number(sid, "pref-sid"));
-	/* One that asks for explicit null takes a bare packet too, but not its own label. */
-	if (sid && (flags_of(sid) & (PREFIX_NO_PHP | PREFIX_EXPLICIT_NULL)) != PREFIX_NO_PHP)
-		g_string_append(line, " php");
-	append_prefixes(router, subnet, line);
+		g_string_append_printf(line, " srgb %" G_GUINT64_FORMAT "-%" G_GUINT64_FORMAT, base,
+				       base + size - 1);
+	if (router->node_sid.prefix)
+		g_string_append_printf(line, " label index:%" JSON_INTEGER_FORMAT "%s",
+				       router->node_sid.index, router->node_sid.php ? " php" : "");
+	append_prefixes(line, router);
 	return take_line(import, line->str, tells, error);
 }
 
-static json_int_t adjacency_label(const json_t *edge)
+/* Structures cannot overlap, and one that was configured for a whole block stands. */
+static bool has_other_structure(const struct model *model, const char *locator)
 {
-	json_int_t label = 0;
-	const json_t *sid;
-	size_t index;
+	const struct structure *covering;
+	struct prefix prefix = {};
 
-	json_array_foreach(json_object_get(edge, "segment-routing"), index, sid)
-		if (!(flags_of(sid) & ADJACENCY_BACKUP) &&
-		    (!label || !(flags_of(sid) & ADJACENCY_IPV6)))
-			label = ted_number(sid, "adj-sid");
-	return label;
+	if (!prefix_value.parse(&(struct option_row){ .name = "" }, locator, &prefix, NULL))
+		return false;
+	covering = (const void *)model_covering(model, KIND_STRUCTURE, &prefix.addr);
+	return covering && covering->prefix.len != prefix.len;
 }
 
-static void append_pair(GString *line, const char *keyword, json_int_t there, json_int_t back,
-			bool one_will_do)
+/* Lists go uncompressed through a router whose uSIDs srbpf cannot pack, which is no reason to
+ * refuse. */
+static bool take_structure(struct import *import, const struct frr_router *router, GError **error)
 {
-	if (!there || !back)
-		return;
-	g_string_append_printf(line, " %s %" JSON_INTEGER_FORMAT, keyword, there);
-	if (there != back || !one_will_do)
+	static const char *const tells[] = { "function", NULL };
+	struct structure structure = { .block_bits = router->usid.block,
+				       .node_bits = router->usid.node,
+				       .function_bits = router->usid.function,
+				       .flavors = FLAVOR_NEXT_CSID };
+	g_autoptr(GString) line = g_string_new("structure add");
+	g_autoptr(GError) unfit = NULL;
+
+	if (!structure.block_bits || has_other_structure(import->model, router->locator) ||
+	    !g_hash_table_add(import->locators, (void *)router->locator))
+		return true;
+	if (!structure_check(&structure, &unfit)) {
+		json_array_append_new(import->database->warnings,
+				      json_sprintf("the SIDs of %s will not be compressed: %s",
+						   router->name, unfit->message));
+		return true;
+	}
+	words_append(line, router->locator);
+	g_string_append_printf(line, " block %u node %u function %u flavors next-csid",
+			       structure.block_bits, structure.node_bits, structure.function_bits);
+	return take_line(import, line->str, tells, error);
+}
+
+static void append_metric(GString *line, const char *keyword, json_int_t there, json_int_t back)
+{
+	if (there || back)
+		g_string_append_printf(line, " %s %" JSON_INTEGER_FORMAT, keyword, there);
+	if (there != back)
 		g_string_append_printf(line, ",%" JSON_INTEGER_FORMAT, back);
 }
 
-/* Those that either end reports. */
-static void append_srlgs(GString *line, const json_t *there, const json_t *back)
+static void append_segments(GString *line, const struct frr_adjacency *there,
+			    const struct frr_adjacency *back)
 {
-	g_autoptr(GHashTable) seen = g_hash_table_new(NULL, NULL);
-	const json_t *ends[] = { there, back }, *srlg;
-	size_t index;
+	g_autofree char *sids =
+		there->sid && back->sid ? g_strjoin(",", there->sid, back->sid, NULL) : NULL;
 
-	for (size_t end = 0; end < G_N_ELEMENTS(ends); end++) {
-		json_array_foreach(json_object_get(ends[end], "srlgs"), index, srlg) {
-			json_int_t number = ted_number(srlg, "srlg");
+	append_option(line, "sids", sids);
+	if (there->label && back->label)
+		g_string_append_printf(line,
+				       " labels %" JSON_INTEGER_FORMAT ",%" JSON_INTEGER_FORMAT,
+				       there->label, back->label);
+}
 
-			if (g_hash_table_add(seen, GSIZE_TO_POINTER(number)))
-				g_string_append_printf(line, "%s%" JSON_INTEGER_FORMAT,
-						       g_hash_table_size(seen) > 1 ? "," : " srlg ",
-						       number);
-		}
+/* Those of `set` that `other` has too, if `shared`; or else those that it lacks. */
+static void append_members(GString *line, const char *keyword, const GArray *set,
+			   const GArray *other, bool shared)
+{
+	unsigned int count = 0;
+
+	array_for_each(uint32_t, member, set) {
+		if (set_has(other, *member) != shared)
+			continue;
+		if (count++)
+			g_string_append_printf(line, ",%u", *member);
+		else
+			g_string_append_printf(line, " %s %u", keyword, *member);
 	}
 }
 
-static void append_groups(GString *line, const json_t *there, const json_t *back)
+/* A colour is one direction's, but both directions fail together. */
+static void append_groups(GString *line, struct frr_adjacency *there,
+			  const struct frr_adjacency *back)
 {
-	uint32_t groups = ted_number(there, "admin-group") | ted_number(back, "admin-group");
-
-	for (unsigned int bit = 0, count = 0; bit < 32; bit++)
-		if (groups >> bit & 1)
-			g_string_append_printf(line, "%s%u", count++ ? "," : " affinity ", bit);
-	append_srlgs(line, there, back);
+	append_members(line, "affinity", there->groups, back->groups, true);
+	append_members(line, "forward-affinity", there->groups, back->groups, false);
+	append_members(line, "reverse-affinity", back->groups, there->groups, false);
+	array_for_each(uint32_t, srlg, back->srlgs)
+		frr_add_srlg(there, *srlg);
+	append_members(line, "srlg", there->srlgs, NULL, false);
 }
 
 /* IPv6 serves SIDs and labels alike. */
-static void append_next_hop(GString *line, const json_t *own)
+static void append_next_hop(GString *line, const struct frr_adjacency *own,
+			    const struct frr_adjacency *far)
 {
-	const char *via = ted_text(own, "remote-address-v6") ?: ted_text(own, "remote-address");
-	const struct link *link = link_with_address(ted_text(own, "local-address")) ?:
-					  link_with_address(ted_text(own, "local-address-v6"));
+	const char *via = own->remote[FRR_IPV6]		?:
+				  own->remote[FRR_IPV4] ?:
+				  far->local[FRR_IPV6]	?:
+							  far->local[FRR_IPV4];
+	const struct link *link =
+		link_with_address(own->local[FRR_IPV4]) ?: link_with_address(own->local[FRR_IPV6]);
 
 	if (via && link) {
-		words_append(g_string_append(line, " via"), via);
-		words_append(g_string_append(line, " dev"), link->name);
+		append_option(line, "via", via);
+		append_option(line, "dev", link->name);
 	}
 }
 
-static bool take_link(struct import *import, struct router *const ends[2], json_t *const edges[2],
-		      unsigned int id, GError **error)
+/*
+ * FRR allocates End.X SIDs anew as adjacencies come and go. So where it lists a router's locator, a
+ * SID that it does not list is gone, and may be another link's by now.
+ */
+static bool tells_sids(const struct frr_router *a, const struct frr_router *b)
 {
-	static const char *const tells[] = { "te-metric", "delay", "labels",
-					     "affinity",  "down",  NULL };
-	const json_t *there = attributes(edges[0]), *back = attributes(edges[1]);
+	return (a && a->locator) || (b && b->locator);
+}
+
+static bool take_link(struct import *import, struct frr_adjacency *there,
+		      const struct frr_adjacency *back, unsigned int id, GError **error)
+{
+	const struct frr_router *from = back->neighbor, *to = there->neighbor;
+	const char *const tells[] = { "te-metric",
+				      "delay",
+				      "labels",
+				      "affinity",
+				      "forward-affinity",
+				      "reverse-affinity",
+				      "down",
+				      tells_sids(from, to) ? "sids" : "",
+				      NULL };
 	g_autoptr(GString) line = g_string_new("link add");
 
-	words_append(line, ends[0]->name);
-	words_append(line, ends[1]->name);
+	words_append(line, from->name);
+	words_append(line, to->name);
 	g_string_append_printf(line, " id %u", id);
-	append_pair(line, "metric", ted_number(edges[0], "metric"), ted_number(edges[1], "metric"),
-		    true);
-	append_pair(line, "te-metric", ted_number(there, "te-metric"),
-		    ted_number(back, "te-metric"), true);
-	append_pair(line, "delay", ted_number(there, "delay"), ted_number(back, "delay"), true);
-	append_pair(line, "labels", adjacency_label(edges[0]), adjacency_label(edges[1]), false);
+	append_metric(line, "metric", there->metric, back->metric);
+	append_metric(line, "te-metric", there->te_metric, back->te_metric);
+	append_metric(line, "delay", there->delay, back->delay);
+	append_segments(line, there, back);
 	append_groups(line, there, back);
-	if (ends[0]->self || ends[1]->self)
-		append_next_hop(line, ends[0]->self ? there : back);
+	if (from->self)
+		append_next_hop(line, there, back);
+	else if (to->self)
+		append_next_hop(line, back, there);
 	return take_line(import, line->str, tells, error);
 }
 
-static gboolean is_reverse(const void *other, const void *edge)
+static bool addresses_agree(const struct frr_adjacency *there, const struct frr_adjacency *back)
 {
-	const json_t *there = attributes(edge), *back = attributes(other);
+	for (unsigned int family = 0; family < FRR_FAMILIES; family++)
+		if (there->remote[family] && back->local[family])
+			return g_str_equal(there->remote[family], back->local[family]);
+	return true;
+}
 
-	return ted_number(edge, "local-vertex-id") == ted_number(other, "remote-vertex-id") &&
-	       !g_strcmp0(ted_text(there, "remote-address") ?: ted_text(there, "remote-address-v6"),
-			  ted_text(back, "local-address") ?: ted_text(back, "local-address-v6"));
+/* Parallel links that have no addresses are paired in the order that their ends list them. */
+static struct frr_adjacency *find_reverse(const struct frr_router *router,
+					  const struct frr_adjacency *there)
+{
+	array_for_each(struct frr_adjacency, back, there->neighbor->adjacencies)
+		if (back->neighbor == router && !back->paired &&
+		    !g_strcmp0(back->lan, there->lan) && addresses_agree(there, back))
+			return back;
+	return NULL;
 }
 
 /* A link keeps the order of ends that it was configured with. */
@@ -225,57 +274,78 @@ static bool comes_first(const struct import *import, const char *a, const char *
 }
 
 /* As in the IGP, a link counts only if both ends report it. */
-static bool take_links(struct import *import, struct router *router, GError **error)
+static bool take_links(struct import *import, const struct frr_router *router, GError **error)
 {
 	g_autoptr(GHashTable) counts = g_hash_table_new(NULL, NULL);
 
-	for (unsigned int i = 0; i < router->edges->len; i++) {
-		json_t *edge = router->edges->pdata[i];
-		struct router *far = router_at(import->routers, edge, "remote-vertex-id");
-		unsigned int back, id = GPOINTER_TO_UINT(g_hash_table_lookup(counts, far));
+	array_for_each(struct frr_adjacency, there, router->adjacencies) {
+		unsigned int id = GPOINTER_TO_UINT(g_hash_table_lookup(counts, there->neighbor));
+		struct frr_adjacency *back =
+			comes_first(import, router->name, there->neighbor->name) ?
+				find_reverse(router, there) :
+				NULL;
 
-		if (!far || !comes_first(import, router->name, far->name) ||
-		    !g_ptr_array_find_with_equal_func(far->edges, edge, is_reverse, &back))
+		if (!back)
 			continue;
-		g_hash_table_insert(counts, far, GUINT_TO_POINTER(id + 1));
-		if (!take_link(import, (struct router *[]){ router, far },
-			       (json_t *[]){ edge, far->edges->pdata[back] }, id, error))
+		there->paired = back->paired = true;
+		g_hash_table_insert(counts, there->neighbor, GUINT_TO_POINTER(id + 1));
+		if (!take_link(import, there, back, id, error))
 			return false;
 	}
 	return true;
+}
+
+static bool take_down(struct import *import, const struct topology_link *link, GError **error)
+{
+	const char *from = g_quark_to_string(link->ends[0]), *to = g_quark_to_string(link->ends[1]);
+	bool sids = tells_sids(g_hash_table_lookup(import->routers, from),
+			       g_hash_table_lookup(import->routers, to));
+	const char *const tells[] = { sids ? "sids" : "", NULL };
+	g_autoptr(GString) line = g_string_new("link add");
+
+	g_string_append_printf(line, " %s down", link->object.name);
+	append_members(line, "metric", link->metric, NULL, false);
+	return take_line(import, line->str, tells, error);
 }
 
 static bool take_all(struct import *import, GError **error)
 {
-	static const char *const nothing[] = { NULL };
-	g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
+	const GPtrArray *routers = import->database->routers;
 
-	hash_for_each(struct router, router, import->routers) {
-		if (!g_hash_table_add(names, router->name))
+	for (unsigned int i = 0; i < routers->len; i++) {
+		struct frr_router *router = routers->pdata[i];
+
+		if (!g_hash_table_insert(import->routers, (void *)router->name, router))
 			return refuse(error, "two routers of the database are called %s",
 				      router->name);
-		if (!take_node(import, router, error))
+		if (!take_node(import, router, error) || !take_structure(import, router, error))
 			return false;
 	}
-	hash_for_each(struct router, router, import->routers)
-		if (!take_links(import, router, error))
+	for (unsigned int i = 0; i < routers->len; i++)
+		if (!take_links(import, routers->pdata[i], error))
 			return false;
-	hash_for_each(struct topology_link, link, model_objects(import->model, KIND_LINK)) {
-		g_autofree char *line = g_strconcat(link->object.line, " down", NULL);
-
-		if (!link->down && !g_hash_table_contains(import->made, link->object.name) &&
-		    !take_line(import, line, nothing, error))
+	if (!g_hash_table_size(import->made))
+		json_array_append_new(
+			import->database->warnings,
+			json_sprintf(
+				"the database has no link that both ends report: an interface needs %s",
+				import->database->links_need));
+	hash_for_each(struct topology_link, link, model_objects(import->model, KIND_LINK))
+		if (!g_hash_table_contains(import->made, link->object.name) &&
+		    !take_down(import, link, error))
 			return false;
-	}
 	return true;
 }
 
-GArray *frr_topology_changes(const struct model *model, GBytes *file, GError **error)
+GArray *frr_topology_changes(const struct model *model, GBytes *file, json_t *warnings,
+			     GError **error)
 {
-	g_autoptr(GHashTable) routers = frr_database_read(file, error);
+	g_autoptr(frr_database_t) database = frr_database_read(file, warnings, error);
+	g_autoptr(GHashTable) routers = g_hash_table_new(g_str_hash, g_str_equal);
 	g_autoptr(GHashTable) made = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+	g_autoptr(GHashTable) locators = g_hash_table_new(g_str_hash, g_str_equal);
 	g_autoptr(GArray) changes = changes_new();
-	struct import import = { model, routers, made, changes };
+	struct import import = { model, database, routers, made, locators, changes };
 
-	return routers && take_all(&import, error) ? g_steal_pointer(&changes) : NULL;
+	return database && take_all(&import, error) ? g_steal_pointer(&changes) : NULL;
 }
