@@ -150,8 +150,14 @@ static __always_inline enum reason pop_to_frame(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(pop_to_frame)
 
-static __always_inline enum reason pop_to_label(ctx_t *ctx, struct packet *pkt, __u32 len, __u8 ttl)
+/*
+ * RFC 3443 §3.4 and §3.5. A label that this node has only just pushed ends no pipe, and an entropy
+ * label's indicator may have any TTL (RFC 6790 §4.2).
+ */
+static __always_inline enum reason
+pop_to_label(ctx_t *ctx, struct packet *pkt, const struct stack_entry *stack, __u32 len, __u8 ttl)
 {
+	bool ends_pipe = unlikely(is_pipe()) && pkt->pushed < len;
 	__u8 *exposed;
 
 	TRY(frame_pop(ctx, pkt, len, bpf_htons(ETHERTYPE_LABELS)));
@@ -160,7 +166,11 @@ static __always_inline enum reason pop_to_label(ctx_t *ctx, struct packet *pkt, 
 	exposed = frame_at(ctx, NETWORK, LABEL_SIZE);
 	if (!exposed)
 		return REASON_NO_BOTTOM;
-	exposed[LABEL_SIZE - 1] = ttl;
+	if (!ends_pipe)
+		exposed[LABEL_SIZE - 1] = ttl;
+	else if (ref_kind(stack->next) != REF_ADJACENCY &&
+		 bpf_ntohl(WORD32(exposed)) >> LABEL_SHIFT != LABEL_ELI)
+		pkt->flags &= ~PACKET_HOP_SPENT;
 	return REASON_NONE;
 }
 
@@ -207,7 +217,7 @@ static __always_inline enum reason pop_to_context(ctx_t *ctx, struct packet *pkt
 	}
 	if (popped & LABEL_BOTTOM)
 		return REASON_BAD_PAYLOAD;
-	TRY(pop_to_label(ctx, pkt, depth * LABEL_SIZE, top & LABEL_TTL));
+	TRY(pop_to_label(ctx, pkt, stack, depth * LABEL_SIZE, top & LABEL_TTL));
 	pkt->next = context_lookup(ctx, stack->table);
 	return REASON_NONE;
 }
@@ -251,7 +261,7 @@ static __always_inline enum reason pop_label(ctx_t *ctx, struct packet *pkt,
 	if (last & LABEL_BOTTOM)
 		TRY(pop_to_ip(ctx, pkt, stack, len, top & LABEL_TTL));
 	else
-		TRY(pop_to_label(ctx, pkt, len, top & LABEL_TTL));
+		TRY(pop_to_label(ctx, pkt, stack, len, top & LABEL_TTL));
 
 	pkt->table = stack->table ?: pkt->table;
 	pkt->next = stack->next ?: (ref_t)CALL(look_up)(ctx, pkt);

@@ -159,6 +159,23 @@ def test_pipe(hook):
     assert run(hook, stack(101, ttl=1), packet) == dropped("hop_limit")
 
 
+def test_a_pipe_leaves_an_exposed_label_its_own_ttl(hook):
+    hook.configure("mpls set ttl pipe", SWAP, f"label add 101 pop {VIA1}", "label add 102 pop",
+                   f"label add 103 pop {VIA0} {VIA1}", f"route add {TO_NET[4]} labels 102,100")
+    packet = udp(4)
+    for ttl in 1, 9, 255:
+        exposed = stack(500, ttl=ttl)
+        assert run(hook, above(101) + exposed, packet) == switched(OUT1, exposed, packet)
+        assert run(hook, above(103) + exposed, packet) in [
+            switched(port, exposed, packet) for port in (OUT0, OUT1)]
+    # Where the pipe ends, the exposed label pays for the hop, and only once.
+    for entropy in b"", above(7, 5000, ttl=0):
+        assert run(hook, above(102) + entropy + stack(100, ttl=9), packet) == switched(
+            OUT0, stack(200, ttl=8), packet)
+    assert hook.run(packet) == switched(OUT0, stack(200, ttl=255), forwarded(packet))
+    assert run(hook, above(102) + stack(100, ttl=1), packet) == dropped("hop_limit")
+
+
 def test_a_pipe_that_leads_into_another_costs_a_hop(hook, family):
     hook.configure("mpls set ttl pipe srgb 16000-16999",
                    f"prefix-sid add {TO[family]} index 3 {VIA0}",
