@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """What a node does for other nodes' OAM: LSP ping's responder, and copies for the O-flag."""
 import datetime
+import ipaddress
 import socket
 import struct
 
 from scapy.layers.inet import IP, UDP, IPOption_Router_Alert
 from scapy.layers.inet6 import IPv6, IPv6ExtHdrSegmentRouting
 
-from lib.lab import IN0, OUT0
+from lib import mpls
+from lib.lab import IN0, OUT0, OUT1
 
 OWN, SID = "10.0.0.6", "fc00:0:1::e"
 CONFIG = ("mpls set srgb 16000-16999", f"prefix-sid add {OWN}/32 index 6 local",
@@ -34,12 +36,13 @@ def frame(message, *labels, ttl=255):
             + bytes(packet / UDP(sport=5000, dport=3503) / message))
 
 
-def answer(lab, sent):
+def answer(lab, sent, tos=0xc0):
     """The return code, the subcode and the TLVs of the one reply."""
     (reply,) = lab.exchange_frames(sent)
     packet = IP(reply.packet)
     assert (reply.port, packet.src, packet.dst, packet.ttl, packet.sport, packet.dport) == (
         IN0, IN0.ip[4], IN0.peer[4], 255, 3503, 5000)
+    assert packet.tos == tos
     message = reply.packet[28:]
     assert (message[:6], message[8:24]) == (bytes([0, 1, 0, 0, 2, 2]), request()[8:24])
     return message[6], message[7], message[32:]
@@ -81,6 +84,8 @@ def test_tlvs(native_lab):
     unknown, pad = tlv(99, b"abcde"), tlv(3, b"\x02pad")
     assert answer(lab, frame(request(FEC + unknown))) == (2, 0, tlv(9, unknown))
     assert answer(lab, frame(request(FEC + tlv(0x8001, b"x") + pad))) == (3, 1, pad)
+    assert answer(lab, frame(request(FEC + tlv(10, b"\x28\0\0\0"))), tos=0x28) == (3, 1, b"")
+    assert answer(lab, frame(request(FEC + tlv(10, bytes(4)))), tos=0) == (3, 1, b"")
     elsewhere = tlv(20, struct.pack("!HBx", 1500, 1) + socket.inet_aton("10.9.9.9") * 2 + bytes(4))
     arrival = tlv(7, b"\x01\0\0\0" + socket.inet_aton(IN0.ip[4]) * 2
                   + struct.pack("!I", 100 << 12 | 0x101))
@@ -88,13 +93,127 @@ def test_tlvs(native_lab):
     assert not lab.exchange_frames(frame(request(mode=1)), frame(request(flags=2), 0))
 
 
-def test_malformed_requests_are_counted_and_ignored(native_lab):
+def generic(prefix):
+    network = ipaddress.ip_network(prefix)
+    return tlv(1, tlv({4: 14, 6: 15}[network.version],
+                      network.network_address.packed + bytes([network.prefixlen])))
+
+
+def test_generic_fecs(native_lab):
+    lab, own, far = native_lab, "fc00:0:1::6/128", "10.0.0.2/32"
+    lab.configure(*CONFIG, f"prefix-sid add {own} index 7 local",
+                  f"prefix-sid add {far} index 2 {OUT0.via(4)}")
+    for prefix, label, want in [(OWN, 16006, 3), (own, 16007, 3), (own, 16006, 10), (far, 16002, 8),
+                                (far, 100, 10), ("10.9.9.9", 16006, 4)]:
+        sent = frame(request(generic(prefix), flags=1), label, ttl=1)
+        assert answer(lab, sent) == (want, 1, b""), (prefix, label)
+
+    for prefix in far, "fc00:0:2::/48":
+        lab.node.cli(f"ping lsp generic:{prefix} labels 100 -c 1 -W 0.01", check=False)
+        assert lab.receive(1)[-1].frame.endswith(generic(prefix))
+
+
+ALL_ROUTERS = struct.pack("!HBx4B4x", 1500, 2, 224, 0, 0, 2)
+
+
+def downstream(address):
+    return struct.pack("!HBx", 1500, 1) + socket.inet_aton(address) * 2
+
+
+def old_mapping(head, labels=b"", kind=0, info=b""):
+    """RFC 8029 Appendix A.2"""
+    return tlv(2, head + struct.pack("!BxH", kind, len(info)) + info + labels)
+
+
+def detailed_mapping(head, labels=b"", kind=0, info=b""):
+    """RFC 8029 §3.4"""
+    subs = tlv(1, struct.pack("!BHx", kind, len(info)) + info) + (labels and tlv(2, labels))
+    return tlv(20, head + struct.pack("!2xH", len(subs)) + subs)
+
+
+def test_the_older_mapping_is_answered_in_kind(native_lab):
+    lab = native_lab
+    lab.configure(*CONFIG)
+    onward = old_mapping(downstream(OUT0.peer[4]), mpls.stack(200, ttl=0))
+    nil, here = fecs(100), downstream(IN0.ip[4])
+    for tlvs, labels, want in [
+        (nil + old_mapping(ALL_ROUTERS), [100], (8, 1, onward)),
+        (nil + old_mapping(here, mpls.stack(100, ttl=0)), [100], (8, 1, onward)),
+        (fecs(OWN, 100) + old_mapping(ALL_ROUTERS), [16006, 100], (8, 1, onward)),
+        (FEC + old_mapping(ALL_ROUTERS), [16006], (3, 1, b"")),
+        (nil + old_mapping(ALL_ROUTERS) + detailed_mapping(ALL_ROUTERS), [100], (1, 0, b"")),
+    ]:
+        assert answer(lab, frame(request(tlvs), *labels, ttl=1)) == want
+    wrong = nil + old_mapping(here, mpls.stack(101, ttl=0))
+    assert answer(lab, frame(request(wrong), 100, ttl=1))[:2] == (5, 1)
+
+
+def loopback(family, number):
+    return ipaddress.ip_address({4: "127.2.1.0", 6: "::ffff:127.2.1.0"}[family]) + number
+
+
+def multipath(kind, family, numbers):
+    """RFC 8029 §3.4.1.1.1: the type and the information for some of 32 addresses or labels."""
+    if not numbers:
+        return 0, b""
+    if kind in (8, 9):
+        base = loopback(family, 0).packed if kind == 8 else struct.pack("!I", 1024)
+        return kind, base + struct.pack("!I", sum(1 << 31 - number for number in numbers))
+    if kind == 4:
+        numbers = sorted([n for n in numbers if n - 1 not in numbers]
+                         + [n for n in numbers if n + 1 not in numbers])
+    return kind, b"".join(loopback(family, number).packed for number in numbers)
+
+
+def test_a_multipath_set_is_shared_out_as_packets_go(lab, family):
+    lab.configure(*CONFIG, f"label add 101 swap 201 {OUT0.via(4)} {OUT1.via(4)}")
+    offered = [*range(10), *range(20, 26)]
+
+    def arriving(message, ttl, address=0, label=0):
+        to = str(loopback(family, address))
+        header = IP(src=IN0.peer[4], dst=to) if family == 4 else IPv6(src=IN0.peer[6], dst=to, fl=7)
+        return mpls.arriving(mpls.stack(101, 1024 + label, ttl=ttl),
+                             header / UDP(sport=5000, dport=3503) / message)
+
+    for varied, kinds in ("address", (2, 4, 8)), ("label", (9,)):
+        left = lab.exchange_frames(*(arriving(bytes([n]), 64, **{varied: n}) for n in offered))
+        assert len(left) == len(offered)
+        taken = {port: sorted(sent.frame[-1] for sent in left if sent.port == port)
+                 for port in (OUT0, OUT1)}
+        for kind in kinds:
+            for form in detailed_mapping, old_mapping:
+                asked = form(ALL_ROUTERS, b"", *multipath(kind, family, offered))
+                reply, = lab.exchange_frames(arriving(request(fecs(101, 1024) + asked), 1))
+                want = [form(downstream(port.peer[4]), mpls.stack(201, 1024, ttl=0),
+                             *multipath(kind, family, taken[port])) for port in taken]
+                assert reply.packet[{4: 60, 6: 80}[family]:] in (want[0] + want[1],
+                                                                 want[1] + want[0]), kind
+
+
+def test_a_multipath_set_that_is_empty_foreign_or_vast(native_lab):
+    native_lab.configure(*CONFIG)
+    first, last = loopback(4, 0).packed, socket.inet_aton("127.255.255.255")
+    for offered, want in [((8, first + bytes(4)), (0, b"")), ((8, first[:3]), (0, b"")),
+                          ((2, socket.inet_aton(OWN)), (0, b"")), ((77, first), (0, b"")),
+                          ((4, last + first), (0, b"")),
+                          ((4, first + last), (4, first + loopback(4, 63).packed)),
+                          ((8, first + b"\xff" * 1024), (8, first + b"\xff" * 32))]:
+        sent = frame(request(fecs(100) + detailed_mapping(ALL_ROUTERS, b"", *offered)), 100, ttl=1)
+        assert answer(native_lab, sent) == (8, 1, detailed_mapping(
+            downstream(OUT0.peer[4]), mpls.stack(200, ttl=0), *want)), offered
+
+
+def test_malformed_requests_are_counted_and_told_so(native_lab):
     lab = native_lab
     lab.configure(*CONFIG)
     before = lab.node.json("oam")["lsp_ping"]["malformed"]
-    bad = [frame(request()[:cut]) for cut in range(len(request()))]
-    bad += [frame(b"\0\2" + request()[2:]), frame(request())[:-1] + b"\1"]
+    bad = [frame(request()[:cut]) for cut in range(32)]
+    bad += [frame(b"\0\2" + request()[2:]), frame(request())[:-1] + b"\1",
+            frame(request(b"", mode=1)), frame(request()[:4] + b"\2" + request()[5:-1])]
     assert not lab.exchange_frames(*bad)
+    for tlvs in (*(FEC[:cut] for cut in range(len(FEC))), tlv(99, b"x") + FEC + FEC):
+        bad.append(frame(request(tlvs)))
+        assert answer(lab, bad[-1]) == (1, 0, b""), tlvs
     assert lab.node.metric("srbpf_lsp_ping_malformed_total") == before + len(bad)
 
 

@@ -228,6 +228,7 @@ def test_lsp_ping_reaches_the_egress_however_the_label_ends(net, family):
         configure(net["rb"], "rb", *towards_c(ending))
         assert codes(net["ra"], f"ping lsp {FECS[family]} -c 1 -s 200") == [3], ending
         assert codes(net["ra"], f"traceroute lsp {FECS[family]} -q 1") == [8, 3], ending
+    assert codes(net["ra"], f"traceroute lsp generic:{FECS[family]} -q 1") == [8, 3]
 
 
 def test_lsp_traceroute_follows_a_stack_of_segments(net):

@@ -30,6 +30,8 @@ const struct value_type seconds_value = {
 	.print = seconds_print,
 };
 
+static const char generic[] = "generic:";
+
 static bool fec_parse(const struct option_row *option, const char *word, void *field,
 		      GError **error)
 {
@@ -38,8 +40,10 @@ static bool fec_parse(const struct option_row *option, const char *word, void *f
 
 	if (!g_ascii_strcasecmp(word, "nil"))
 		return true;
-	if (g_strv_length(ends) < 2) {
+	fec->is_generic = !g_ascii_strncasecmp(word, generic, strlen(generic));
+	if (fec->is_generic || g_strv_length(ends) < 2) {
 		fec->type = FEC_PREFIX;
+		word += fec->is_generic ? strlen(generic) : 0;
 		if (!prefix_value.parse(option, word, &fec->prefix, error))
 			return false;
 		return fec->prefix.len || misuse(error, "a default route is no FEC");
@@ -57,6 +61,8 @@ static void fec_print(G_GNUC_UNUSED const struct option_row *option, const void 
 {
 	const struct fec *fec = field;
 
+	if (fec->is_generic)
+		g_string_append(out, generic);
 	if (fec->type == FEC_ADJACENCY)
 		g_string_append_printf(out, "%s-%s", addr_text(&fec->local).s,
 				       addr_text(&fec->remote).s);
@@ -83,7 +89,7 @@ struct placed {
 	{ "address", "ADDR", &address_value, AT(destination), POSITIONAL, \
 	  .help = "an address or a SID; without it, the end of the segments or the policy" }, \
 	{ "lsp", "FEC,...", &fec_value, AT(fecs), LIST, \
-	  "send MPLS echo requests: each FEC is PREFIX, an adjacency's LOCAL-REMOTE, or nil", \
+	  "send MPLS echo requests: each FEC is [generic:]PREFIX, an adjacency's LOCAL-REMOTE, or nil", \
 	  .max = MAX_LABELS }, \
 	{ "table", "N", &table_value, AT(table), 0, .help = "a table's number or a VRF, if not main" }, \
 	TARGET_OPTIONS(struct placed), \

@@ -326,7 +326,7 @@ static void write_node(GString *page)
 		{ "oam_copies_suppressed_total", "Copies that the rate limit withheld.", oam.copies_suppressed },
 		{ "lsp_ping_requests_total", "MPLS echo requests that reached the daemon.", oam.lsp_requests },
 		{ "lsp_ping_replies_total", "MPLS echo replies sent.", oam.lsp_replies },
-		{ "lsp_ping_malformed_total", "MPLS echo requests ignored as malformed.", oam.lsp_malformed },
+		{ "lsp_ping_malformed_total", "MPLS echo requests that were malformed.", oam.lsp_malformed },
 		{ "lsp_ping_suppressed_total", "MPLS echo replies that the rate limit withheld.", oam.lsp_suppressed },
 	};
 	/* clang-format on */

@@ -21,6 +21,7 @@ struct fec {
 	enum fec_type type;
 	uint32_t label; /* of a Nil FEC */
 	struct prefix prefix;
+	bool is_generic; /* the prefix's label may be of any protocol (RFC 8029 §3.2.15) */
 	struct addr local,
 		remote; /* the ends of an adjacency; none if it is unnumbered or parallel */
 };

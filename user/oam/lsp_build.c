@@ -44,7 +44,12 @@ static void put_fec(GByteArray *out, const struct fec *fec)
 {
 	size_t start;
 
-	if (fec->type == FEC_PREFIX) {
+	if (fec->is_generic) {
+		start = begin_tlv(out, fec->prefix.addr.family == AF_INET ? SUB_GENERIC_IP4 :
+									    SUB_GENERIC_IP6);
+		put_address(out, &fec->prefix.addr);
+		put_number(out, fec->prefix.len, 1);
+	} else if (fec->type == FEC_PREFIX) {
 		start = begin_tlv(out, fec->prefix.addr.family == AF_INET ? SUB_PREFIX_IP4 :
 									    SUB_PREFIX_IP6);
 		put_address(out, &fec->prefix.addr);
@@ -72,9 +77,8 @@ static void put_fec_stack(GByteArray *out, const struct lsp_message *message)
 	end_tlv(out, start);
 }
 
-static void put_mapping(GByteArray *out, const struct lsp_mapping *mapping)
+static void put_downstream(GByteArray *out, const struct lsp_mapping *mapping)
 {
-	size_t start = begin_tlv(out, TLV_MAPPING), subs, sub;
 	uint8_t numbered = mapping->address.family == AF_INET ? IP4_NUMBERED : IP6_NUMBERED;
 
 	put_number(out, mapping->mtu, 2);
@@ -85,8 +89,40 @@ static void put_mapping(GByteArray *out, const struct lsp_mapping *mapping)
 		put_address(out, &mapping->interface);
 	else
 		put_number(out, 0, 4);
+}
 
+static void put_old_mapping(GByteArray *out, const struct lsp_mapping *mapping)
+{
+	size_t start = begin_tlv(out, TLV_OLD_MAPPING);
+
+	put_downstream(out, mapping);
+	put_number(out, mapping->multipath.type, 1);
+	put_number(out, 0, 1); /* no depth limit */
+	put_number(out, mapping->multipath.len, 2);
+	g_byte_array_append(out, mapping->multipath.info, mapping->multipath.len);
+	put_labels(out, &mapping->labels);
+	end_tlv(out, start);
+}
+
+static void put_multipath(GByteArray *out, const struct multipath *multipath)
+{
+	size_t start = begin_tlv(out, SUB_MULTIPATH);
+
+	put_number(out, multipath->type, 1);
+	put_number(out, multipath->len, 2);
+	put_number(out, 0, 1);
+	g_byte_array_append(out, multipath->info, multipath->len);
+	end_tlv(out, start);
+}
+
+static void put_mapping(GByteArray *out, const struct lsp_mapping *mapping)
+{
+	size_t start = begin_tlv(out, TLV_MAPPING), subs, sub;
+
+	put_downstream(out, mapping);
 	subs = begin_tlv(out, 0); /* the return code and subcode stand where a type would */
+	if (mapping->multipath.present)
+		put_multipath(out, &mapping->multipath);
 	if (mapping->labels.count) {
 		sub = begin_tlv(out, SUB_LABELS);
 		put_labels(out, &mapping->labels);
@@ -144,7 +180,8 @@ GByteArray *lsp_message_build(const struct lsp_message *message)
 	if (message->fec_count)
 		put_fec_stack(out, message);
 	for (unsigned int i = 0; i < message->mapping_count; i++)
-		put_mapping(out, &message->mappings[i]);
+		(message->mappings[i].is_old ? put_old_mapping :
+					       put_mapping)(out, &message->mappings[i]);
 	if (message->arrival.address.family)
 		put_arrival(out, &message->arrival.address, &message->arrival.labels);
 	if (message->unknown_count)
@@ -157,7 +194,7 @@ GByteArray *lsp_message_build(const struct lsp_message *message)
 const char *return_code_text(uint8_t code)
 {
 	static const char *const texts[UINT8_MAX + 1] = {
-		[1] = "malformed request",
+		[RETURN_MALFORMED] = "malformed request",
 		[RETURN_NOT_UNDERSTOOD] = "TLV not understood",
 		[RETURN_EGRESS] = "egress",
 		[RETURN_NO_MAPPING] = "no mapping for the FEC",

@@ -10,6 +10,8 @@ enum {
 	LSP_HEADER_LEN = 32,
 	LSP_MAX_MAPPINGS = 16,
 	LSP_MAX_UNKNOWN = 8,
+	LSP_MAX_MULTIPATH = 512,
+	LSP_REPLY_TOS = 48 << 2, /* CS6, unless the request names another */
 };
 
 enum lsp_type {
@@ -30,6 +32,7 @@ enum reply_mode {
 /* §3.1 */
 enum return_code {
 	RETURN_NONE = 0,
+	RETURN_MALFORMED = 1,
 	RETURN_NOT_UNDERSTOOD = 2,
 	RETURN_EGRESS = 3,
 	RETURN_NO_MAPPING = 4,
@@ -49,8 +52,25 @@ struct label_stack {
 	uint32_t entries[MAX_STACK_DEPTH]; /* in host order, the top one first */
 };
 
+enum multipath_type {
+	MULTIPATH_NONE = 0,
+	MULTIPATH_ADDRESSES = 2,
+	MULTIPATH_RANGES = 4,
+	MULTIPATH_ADDRESS_MASK = 8,
+	MULTIPATH_LABEL_MASK = 9,
+};
+
+/* §3.4.1.1: a set of destinations or labels. Of a longer one only the beginning is kept. */
+struct multipath {
+	bool present;
+	uint8_t type;
+	uint16_t len;
+	uint8_t info[LSP_MAX_MULTIPATH];
+};
+
 /* §3.4. In its labels a protocol stands where a TTL would. */
 struct lsp_mapping {
+	bool is_old; /* the Downstream Mapping of Appendix A.2, which has no code and no pops */
 	uint16_t mtu;
 	bool wants_arrival; /* the I flag */
 	struct addr address;
@@ -58,6 +78,7 @@ struct lsp_mapping {
 	uint8_t code;
 	struct label_stack labels;
 	unsigned int pops; /* of the FEC stack */
+	struct multipath multipath;
 };
 
 /* Part of the bytes that were parsed. */
@@ -98,8 +119,10 @@ enum {
 	PAD_COPY = 2,
 };
 
-/* False if it is malformed. */
+/* False if it is malformed. Then it has only its header, or no `type` if that is unreadable too. */
 bool lsp_message_parse(struct lsp_message *message, const uint8_t *bytes, size_t len);
 GByteArray *lsp_message_build(const struct lsp_message *message);
 
+/* As much of it as there is room for. */
+struct label_stack label_stack_read(const uint8_t *bytes, size_t len);
 const char *return_code_text(uint8_t code);

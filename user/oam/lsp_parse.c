@@ -61,17 +61,25 @@ static bool take_tlv(struct reader *reader, struct tlv *tlv)
 	return !reader->overrun;
 }
 
-/* RFC 8287 §5.1 and §5.2 */
+/* §3.2.15 and §3.2.16 */
 static bool parse_prefix(struct reader *value, int family, struct fec *fec)
 {
 	struct addr addr = take_address(value, family);
 	unsigned int len = take_number(value, 1);
 
-	take(value, 3);
 	if (!len || len > addr_size(&addr) * 8)
 		return false;
 	*fec = (struct fec){ .type = FEC_PREFIX, .prefix = prefix_of(&addr, len) };
 	return true;
+}
+
+/* RFC 8287 §5.1 and §5.2 */
+static bool parse_igp_prefix(struct reader *value, int family, struct fec *fec)
+{
+	bool sound = parse_prefix(value, family, fec);
+
+	take(value, 3); /* the protocol, and two reserved bytes */
+	return sound;
 }
 
 /* RFC 8287 §5.3 */
@@ -96,10 +104,14 @@ static bool parse_adjacency(struct reader *value, struct fec *fec)
 static bool parse_fec(struct tlv *sub, struct fec *fec)
 {
 	switch (sub->type) {
-	case SUB_PREFIX_IP4:
+	case SUB_GENERIC_IP4:
 		return parse_prefix(&sub->value, AF_INET, fec);
-	case SUB_PREFIX_IP6:
+	case SUB_GENERIC_IP6:
 		return parse_prefix(&sub->value, AF_INET6, fec);
+	case SUB_PREFIX_IP4:
+		return parse_igp_prefix(&sub->value, AF_INET, fec);
+	case SUB_PREFIX_IP6:
+		return parse_igp_prefix(&sub->value, AF_INET6, fec);
 	case SUB_ADJACENCY:
 		return parse_adjacency(&sub->value, fec);
 	case SUB_NIL:
@@ -132,11 +144,36 @@ static bool parse_labels(struct reader *value, struct label_stack *labels)
 	return !value->rest.len && !value->overrun;
 }
 
-/* §3.4 */
-static bool parse_mapping(struct reader *value, struct lsp_mapping *mapping)
+struct label_stack label_stack_read(const uint8_t *bytes, size_t len)
 {
-	struct reader subs = {};
-	struct tlv sub;
+	struct label_stack labels = {};
+
+	parse_labels(&(struct reader){ .rest = { bytes, len } }, &labels);
+	return labels;
+}
+
+static void keep_multipath(struct multipath *multipath, uint8_t type, struct span info)
+{
+	multipath->present = true;
+	multipath->type = type;
+	multipath->len = MIN(info.len, sizeof(multipath->info));
+	memcpy(multipath->info, info.bytes, multipath->len);
+}
+
+/* §3.4.1.1 */
+static bool parse_multipath(struct reader *value, struct multipath *multipath)
+{
+	uint8_t type = take_number(value, 1);
+	size_t len = take_number(value, 2);
+
+	take(value, 1);
+	keep_multipath(multipath, type, take(value, len));
+	return !value->overrun;
+}
+
+/* What both kinds of mapping begin with. */
+static bool parse_downstream(struct reader *value, struct lsp_mapping *mapping)
+{
 	uint8_t type;
 
 	*mapping = (struct lsp_mapping){ .mtu = take_number(value, 2) };
@@ -149,11 +186,37 @@ static bool parse_mapping(struct reader *value, struct lsp_mapping *mapping)
 		mapping->interface = take_address(value, mapping->address.family);
 	else
 		take(value, 4);
-	mapping->code = take_number(value, 2) >> 8;
+	return true;
+}
 
+/* Appendix A.2 */
+static bool parse_old_mapping(struct reader *value, struct lsp_mapping *mapping)
+{
+	uint8_t type;
+
+	if (!parse_downstream(value, mapping))
+		return false;
+	mapping->is_old = true;
+	type = take_number(value, 1);
+	take(value, 1); /* the depth limit */
+	keep_multipath(&mapping->multipath, type, take(value, take_number(value, 2)));
+	return parse_labels(value, &mapping->labels);
+}
+
+/* §3.4 */
+static bool parse_mapping(struct reader *value, struct lsp_mapping *mapping)
+{
+	struct reader subs = {};
+	struct tlv sub;
+
+	if (!parse_downstream(value, mapping))
+		return false;
+	mapping->code = take_number(value, 2) >> 8;
 	subs.rest = take(value, take_number(value, 2));
 	while (take_tlv(&subs, &sub)) {
 		if (sub.type == SUB_LABELS && !parse_labels(&sub.value, &mapping->labels))
+			return false;
+		if (sub.type == SUB_MULTIPATH && !parse_multipath(&sub.value, &mapping->multipath))
 			return false;
 		mapping->pops +=
 			sub.type == SUB_FEC_CHANGE && take_number(&sub.value, 1) == FEC_POP;
@@ -169,6 +232,9 @@ static bool parse_tlv(struct tlv *tlv, struct lsp_message *message)
 	case TLV_MAPPING:
 		return message->mapping_count == LSP_MAX_MAPPINGS ||
 		       parse_mapping(&tlv->value, &message->mappings[message->mapping_count++]);
+	case TLV_OLD_MAPPING:
+		return message->mapping_count == LSP_MAX_MAPPINGS ||
+		       parse_old_mapping(&tlv->value, &message->mappings[message->mapping_count++]);
 	case TLV_PAD:
 		message->pad = tlv->value.rest;
 		return message->pad.len;
@@ -186,28 +252,41 @@ static bool parse_tlv(struct tlv *tlv, struct lsp_message *message)
 	}
 }
 
-bool lsp_message_parse(struct lsp_message *message, const uint8_t *bytes, size_t len)
+static bool parse_header(struct reader *reader, struct lsp_message *message)
 {
-	struct reader reader = { .rest = { bytes, len } };
+	*message = (struct lsp_message){ .reply_tos = LSP_REPLY_TOS };
+	if (reader->rest.len < LSP_HEADER_LEN || take_number(reader, 2) != LSP_VERSION)
+		return false;
+	message->flags = take_number(reader, 2);
+	message->type = take_number(reader, 1);
+	message->reply_mode = take_number(reader, 1);
+	message->code = take_number(reader, 1);
+	message->subcode = take_number(reader, 1);
+	message->handle = take_number(reader, 4);
+	message->sequence = take_number(reader, 4);
+	message->sent = take_number(reader, 8);
+	message->received = take_number(reader, 8);
+	return true;
+}
+
+static bool parse_body(struct reader *reader, struct lsp_message *message)
+{
 	struct tlv tlv;
 
-	*message = (struct lsp_message){};
-	if (len < LSP_HEADER_LEN || take_number(&reader, 2) != LSP_VERSION)
-		return false;
-	message->flags = take_number(&reader, 2);
-	message->type = take_number(&reader, 1);
-	message->reply_mode = take_number(&reader, 1);
-	message->code = take_number(&reader, 1);
-	message->subcode = take_number(&reader, 1);
-	message->handle = take_number(&reader, 4);
-	message->sequence = take_number(&reader, 4);
-	message->sent = take_number(&reader, 8);
-	message->received = take_number(&reader, 8);
-
-	while (take_tlv(&reader, &tlv))
+	while (take_tlv(reader, &tlv))
 		if (!parse_tlv(&tlv, message) || tlv.value.overrun)
 			return false;
 	if (message->type == LSP_REQUEST) /* §4.3 and §3.4 */
-		return !reader.overrun && message->fec_count && message->mapping_count <= 1;
-	return !reader.overrun && message->type == LSP_REPLY;
+		return !reader->overrun && message->fec_count && message->mapping_count <= 1;
+	return !reader->overrun && message->type == LSP_REPLY;
+}
+
+bool lsp_message_parse(struct lsp_message *message, const uint8_t *bytes, size_t len)
+{
+	struct reader reader = { .rest = { bytes, len } }, again = reader;
+
+	if (parse_header(&reader, message) && parse_body(&reader, message))
+		return true;
+	parse_header(&again, message);
+	return false;
 }

@@ -31,15 +31,12 @@ static bool open_udp(const struct ip_packet *packet, struct udp *udp, struct spa
 	return !checksum_finish(checksum_add(sum, start, len));
 }
 
-static struct arrival arrival_of(const struct punt *punt)
+static struct arrival arrival_of(const struct punt *punt, const struct ip_packet *packet)
 {
-	struct arrival arrival = { .link = mirror_link((int)punt->ifindex) };
+	struct arrival arrival = { .link = mirror_link((int)punt->ifindex), .packet = packet };
 	struct label_stack *stack = &arrival.labels;
 
-	stack->count = MIN(punt_prefix_len(punt) / LABEL_SIZE, MAX_STACK_DEPTH);
-	memcpy(stack->entries, punt->packet, (size_t)stack->count * LABEL_SIZE);
-	for (unsigned int i = 0; i < stack->count; i++)
-		stack->entries[i] = ntohl(stack->entries[i]);
+	*stack = label_stack_read(punt->packet, punt_prefix_len(punt));
 	if (punt->label) {
 		arrival.popped = !stack->count;
 		stack->count = MAX(stack->count, 1);
@@ -55,13 +52,22 @@ static bool wants_reply(const struct lsp_message *request, const struct arrival 
 	return request->reply_mode == REPLY_UDP || request->reply_mode == REPLY_UDP_WITH_ALERT;
 }
 
+/* To share out a multipath set takes hundreds of runs of the pipeline. */
+static bool within_limits(const struct lsp_message *request)
+{
+	static struct rate replies = { .per_second = 1000, .burst = 100 };
+	static struct rate sets = { .per_second = 50, .burst = 25 };
+
+	return (!request->mappings->multipath.len || rate_allows(&sets)) && rate_allows(&replies);
+}
+
 static GByteArray *build_reply(const struct lsp_message *request, const struct arrival *arrival,
 			       const struct addr *source, int64_t when)
 {
 	struct lsp_message reply = {
 		.type = LSP_REPLY,
 		.reply_mode = request->reply_mode,
-		.code = RETURN_NOT_UNDERSTOOD,
+		.code = request->fec_count ? RETURN_NOT_UNDERSTOOD : RETURN_MALFORMED,
 		.handle = request->handle,
 		.sequence = request->sequence,
 		.sent = request->sent,
@@ -70,7 +76,7 @@ static GByteArray *build_reply(const struct lsp_message *request, const struct a
 	};
 
 	memcpy(reply.unknown, request->unknown, sizeof(reply.unknown));
-	if (!request->unknown_count)
+	if (request->fec_count && !request->unknown_count)
 		lsp_judge(request, arrival, &reply);
 	if (request->pad.len && *request->pad.bytes == PAD_COPY)
 		reply.pad = request->pad;
@@ -84,19 +90,22 @@ static GByteArray *build_reply(const struct lsp_message *request, const struct a
 
 enum lsp_outcome lsp_respond(const struct punt *punt, __s64 when)
 {
-	static struct rate replies = { .per_second = 1000, .burst = 100 };
 	g_autoptr(GByteArray) reply = NULL, datagram = NULL;
-	struct arrival arrival = arrival_of(punt);
 	struct lsp_message request;
 	struct ip_packet packet;
+	struct arrival arrival;
 	struct ip_header header;
 	struct span payload;
 	struct udp udp;
+	bool sound;
 
 	if (!punt_parse_own(punt, &packet) || !open_udp(&packet, &udp, &payload) ||
-	    !addr_is_unicast(&packet.source) || !udp.source ||
-	    !lsp_message_parse(&request, payload.bytes, payload.len) || request.type != LSP_REQUEST)
+	    !addr_is_unicast(&packet.source) || !udp.source)
 		return LSP_MALFORMED;
+	sound = lsp_message_parse(&request, payload.bytes, payload.len);
+	if (request.type != LSP_REQUEST)
+		return LSP_MALFORMED;
+	arrival = arrival_of(punt, &packet);
 	header = (struct ip_header){
 		.source = source_towards(punt->own_table, &packet.source, (int)punt->ifindex),
 		.destination = packet.source,
@@ -105,14 +114,14 @@ enum lsp_outcome lsp_respond(const struct punt *punt, __s64 when)
 		.router_alert = request.reply_mode == REPLY_UDP_WITH_ALERT,
 	};
 	if (!wants_reply(&request, &arrival) || !header.source.family)
-		return LSP_UNANSWERED;
-	if (!rate_allows(&replies))
-		return LSP_SUPPRESSED;
+		return sound ? LSP_UNANSWERED : LSP_MALFORMED;
+	if (!within_limits(&request))
+		return sound ? LSP_SUPPRESSED : LSP_MALFORMED;
 
 	reply = build_reply(&request, &arrival, &header.source, when);
 	datagram =
 		udp_packet_build(header, LSP_PING_PORT, ntohs(udp.source), reply->data, reply->len);
 	send_routed((struct origin){ .table = punt->own_table }, ethertype_of(packet.family),
 		    datagram->data, datagram->len);
-	return LSP_ANSWERED;
+	return sound ? LSP_ANSWERED : LSP_MALFORMED;
 }

@@ -9,6 +9,7 @@ enum {
 
 	/* RFC 8029 §3 */
 	TLV_FEC_STACK = 1,
+	TLV_OLD_MAPPING = 2, /* Appendix A.2 */
 	TLV_PAD = 3,
 	TLV_VENDOR = 5,
 	TLV_ARRIVAL = 7,
@@ -17,6 +18,8 @@ enum {
 	TLV_MAPPING = 20,
 
 	/* §3.2, and RFC 8287 §5 */
+	SUB_GENERIC_IP4 = 14,
+	SUB_GENERIC_IP6 = 15,
 	SUB_NIL = 16,
 	SUB_PREFIX_IP4 = 34,
 	SUB_PREFIX_IP6 = 35,
@@ -33,6 +36,7 @@ enum {
 	IP6_NUMBERED = 3,
 	IP6_UNNUMBERED = 4,
 	MAPPING_WANTS_ARRIVAL = 1 << 1,
+	SUB_MULTIPATH = 1,
 	SUB_LABELS = 2,
 	SUB_FEC_CHANGE = 3,
 	FEC_POP = 2,

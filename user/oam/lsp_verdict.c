@@ -4,6 +4,8 @@
 #include "base/collections.h"
 #include "dataplane/label_table.h"
 #include "oam/fec.h"
+#include "oam/multipath.h"
+#include "oam/rehearsal.h"
 
 /* A request under judgement. */
 struct hearing {
@@ -157,6 +159,48 @@ static unsigned int count_fecs(const struct hearing *hearing)
 	return depth;
 }
 
+/* Where the path forks. */
+struct fork {
+	const struct hearing *hearing;
+	const struct way *way;
+	const GArray *downstreams;
+};
+
+/* The downstream that the request would take with another destination or bottom label; or -1. */
+static int branch_for(const struct multipath_member *member, void *context)
+{
+	const struct fork *fork = context;
+	const struct arrival *arrival = fork->hearing->arrival;
+	struct label_stack stack = { .count = arrival->labels.count - fork->hearing->top };
+	uint32_t *bottom = &stack.entries[stack.count - 1];
+	struct rehearsal left;
+
+	if (fork->downstreams->len == 1)
+		return 0;
+	memcpy(stack.entries, arrival->labels.entries + fork->hearing->top,
+	       stack.count * sizeof(*stack.entries));
+	if (!member->address.family && stack.count > 1)
+		*bottom = member->label << LABEL_SHIFT | LABEL_BOTTOM;
+	if (!rehearse_request(&left, fork->way, &stack, arrival->packet,
+			      member->address.family ? &member->address :
+						       &arrival->packet->destination))
+		return -1;
+
+	left.labels = segments_of(&left.labels);
+	for (unsigned int i = 0; i < fork->downstreams->len; i++) {
+		const struct downstream *next =
+			&g_array_index(fork->downstreams, struct downstream, i);
+		struct lsp_mapping mapping = mapping_to(next, stack.entries + 1, stack.count - 1);
+		struct label_stack said = segments_of(&mapping.labels);
+
+		if (next->to.ifindex == left.to.ifindex &&
+		    (!next->to.addr.family || addr_equal(&next->to.addr, &left.to.addr)) &&
+		    !memcmp(&said, &left.labels, sizeof(said)))
+			return (int)i;
+	}
+	return -1;
+}
+
 /* Step 4 */
 static void judge_transit(struct hearing *hearing, const struct way *way)
 {
@@ -164,10 +208,11 @@ static void judge_transit(struct hearing *hearing, const struct way *way)
 	unsigned int top = hearing->top, depth = stack->count - top;
 	unsigned int fec_depth = count_fecs(hearing), pops = count_ended(hearing, fec_depth);
 	g_autoptr(GArray) downstreams = downstreams_of(way);
+	const struct lsp_mapping *asked = hearing->request->mappings;
+	bool tells_pops = pops && hearing->request->mapping_count && !asked->is_old;
 	struct lsp_message *reply = hearing->reply;
 
-	rule(hearing, pops && hearing->request->mapping_count ? RETURN_FEC_CHANGE : RETURN_SWITCHED,
-	     depth);
+	rule(hearing, tells_pops ? RETURN_FEC_CHANGE : RETURN_SWITCHED, depth);
 	if (hearing->expected && is_to_unknown(hearing->expected))
 		rule(hearing, RETURN_UPSTREAM_UNKNOWN, depth);
 	if (!way->usable && rule(hearing, RETURN_NO_FORWARDING, depth))
@@ -180,8 +225,11 @@ static void judge_transit(struct hearing *hearing, const struct way *way)
 			continue;
 		reply->mappings[reply->mapping_count] =
 			mapping_to(next, stack->entries + top + 1, depth - 1);
+		reply->mappings[reply->mapping_count].is_old = asked->is_old;
 		reply->mappings[reply->mapping_count++].pops = pops;
 	}
+	multipath_share(&asked->multipath, hearing->arrival->packet->family, reply, branch_for,
+			&(struct fork){ hearing, way, downstreams });
 
 	if (!hearing->expected && !(hearing->request->flags & LSP_VALIDATE))
 		return;

@@ -4,12 +4,14 @@
 
 #include "dataplane/downstream.h"
 #include "oam/lsp_message.h"
+#include "slowpath/packet.h"
 
 /* How a request came. */
 struct arrival {
-	const struct link *link;   /* Interface-I; NULL if it is this node's own */
-	struct label_stack labels; /* Stack-R */
-	bool popped;		   /* of that only the bottom is known */
+	const struct link *link;	/* Interface-I; NULL if it is this node's own */
+	struct label_stack labels;	/* Stack-R */
+	bool popped;			/* of that only the bottom is known */
+	const struct ip_packet *packet; /* what was under it */
 };
 
 /* Gives `reply` its return code and its mappings. */

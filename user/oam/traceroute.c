@@ -21,6 +21,7 @@ static void follow_lsp(struct lsp_message *request, const struct lsp_message *re
 	if (reply->mapping_count == 1) {
 		request->mappings[0] = reply->mappings[0];
 		request->mappings->pops = 0;
+		request->mappings->multipath = (struct multipath){};
 	}
 	pops = reply->code == RETURN_EGRESS ? 1 : reply->mappings->pops;
 	pops = MIN(pops, request->fec_count - 1);
