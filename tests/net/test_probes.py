@@ -34,11 +34,12 @@ def probe(family, dst, payload=bfd(), sport=50000, dport=SBFD, **fields):
     return datagram(family, IN0.peer[family], dst, sport, dport, payload, **fields)
 
 
-def reflection(sent, family):
+def reflection(sent, family, source=None):
     """The payload of an answer, whose other bytes are checked but for what the kernel chooses."""
     frame, at = sent.frame, {4: 34, 6: 54}[family]
     sport, payload = int.from_bytes(frame[at:at + 2], "big"), frame[at + 8:]
-    want = datagram(family, IN0.ip[family], IN0.peer[family], sport, 50000, payload, tc=CS6)
+    want = datagram(family, source or IN0.ip[family], IN0.peer[family], sport, 50000, payload,
+                    tc=CS6)
     want = patched(want, at - 8, frame[at + 6:at + 8])  # a veth leaves the checksum unfinished
     want = patched(want, 4, frame[18:22]) if family == 4 else patched(want, 1, frame[15:18])
     assert sent == IN0.leaving(want) and sport in (SBFD, STAMP)
@@ -60,13 +61,32 @@ def test_the_reflector_answers_however_a_list_ends(lab):
         frames = [*map(IN0.arriving, (own, loopback, srv6([usd], own), srv6([usd], loopback),
                                       srv6([NEXT_SID, SID], probe(family, ENDPOINT[family]), 0))),
                   mpls.arriving(mpls.stack(100), loopback)]
-        if family == 6:
-            frames += map(IN0.arriving, (probe(6, SID), outer(usd) / probe(6, SID)))
         for frame in frames:
             sent, = lab.exchange_frames(frame, expect=1)
             assert reflection(sent, family) == bfd(UP, 3, 77, rx=1000)
+    for packet in probe(6, SID), outer(usd) / probe(6, SID):
+        sent, = lab.exchange(packet, expect=1)
+        assert reflection(sent, 6, SID) == bfd(UP, 3, 77, rx=1000)
     lab.configure()
     assert lab.exchange(probe(4, LOOPBACK[4])) == []
+
+
+def test_the_answer_comes_from_the_address_that_was_probed(quiet_after, family):
+    lab, own = quiet_after, {4: "10.0.0.1", 6: "2001:db8:ffff::1"}[family]
+    lab.configure("reflector add sbfd discriminator 3", "reflector add stamp", f"sid add {SID} End")
+    lab.ip(f"addr add {own} dev lo", undo=[f"addr del {own} dev lo"])
+    lab.node.sync()
+    for inner in probe(family, own), probe(family, own, bytes(44), dport=STAMP, tc=CS6):
+        for packet in inner, outer(SID) / inner:
+            sent, = lab.exchange(packet, expect=1)
+            reflection(sent, family, own)
+
+
+def test_no_answer_comes_from_a_multicast_address(quiet_after):
+    lab = quiet_after
+    lab.configure("reflector add sbfd discriminator 3")
+    assert lab.exchange(probe(6, "ff02::1")) == []
+    wait_until(lambda: lab.node.show("reflector")["refused"] == 1, "it to be refused")
 
 
 def test_sbfd_is_answered_where_its_ttl_runs_out(lab):
@@ -101,8 +121,8 @@ def test_the_reflector_counts_and_ignores_what_is_wrong(quiet_after):
     for to in IN0.ip[6], SID:
         sent, = lab.exchange(*(probe(6, to, payload) for payload in bad), probe(6, to, sport=SBFD),
                              probe(6, to, bfd(UP | DEMAND | POLL, multiplier=9)), expect=1)
-        assert reflection(sent, 6) == bfd(ADMIN_DOWN | FINAL, 3, 77, rx=20000, multiplier=9,
-                                          first=0x27)
+        assert reflection(sent, 6, to) == bfd(ADMIN_DOWN | FINAL, 3, 77, rx=20000, multiplier=9,
+                                              first=0x27)
     assert lab.exchange(patched(probe(6, SID), 60, b"\xff"), probe(4, IN0.ip[4])) == []
     want = {"malformed": before + 2 * (len(bad) + 1) + 1, "refused": 1, "reflected": 2}
     wait_until(lambda: want.items() <= lab.node.show("reflector").items(), f"the counts {want}")

@@ -5,6 +5,7 @@
 
 #include "base/collections.h"
 #include "dataplane/exchange.h"
+#include "monitor/own.h"
 #include "monitor/ring.h"
 #include "monitor/sbfd.h"
 #include "monitor/stamp.h"
@@ -37,6 +38,7 @@ struct listener {
 };
 
 static struct listener listeners[PROBE_PROTOCOLS];
+static GHashTable *own; /* addresses; NULL while there is no reflector */
 static bool stopping;
 static int64_t all_heard_by; /* when every initiator will have sent once more */
 
@@ -120,8 +122,11 @@ static void on_probe(struct udp_socket *udp, struct datagram *datagram)
 		responder->refused++;
 }
 
+/* RFC 7881 §6.1. A probe that ends here by its TTL or its tunnel may be addressed to anyone. */
 static void on_handed_over(struct datagram *datagram)
 {
+	if (!own || !g_hash_table_contains(own, &datagram->destination))
+		datagram->destination = (struct addr){};
 	for (struct listener *listener = listeners; listener < listeners + PROBE_PROTOCOLS;
 	     listener++)
 		if (listener->udp.readable && listener->udp.port == datagram->destination_port)
@@ -184,8 +189,21 @@ static uint16_t copy_reflectors(const struct model *model, enum probe_protocol p
 	return port;
 }
 
+/* Returns the old set, which may be large, to be freed without the lock. */
+static GHashTable *swap_own(GHashTable *fresh)
+{
+	LOCK_UNTIL_RETURN();
+	GHashTable *old = own;
+
+	own = fresh;
+	return old;
+}
+
 void reflectors_settle(const struct model *model)
 {
+	bool any = g_hash_table_size(model_objects(model, KIND_REFLECTOR));
+	g_autoptr(GHashTable) old = swap_own(any ? own_addresses(model) : NULL);
+
 	for (enum probe_protocol protocol = 0; protocol < PROBE_PROTOCOLS; protocol++) {
 		struct listener *listener = &listeners[protocol];
 		uint16_t port = copy_reflectors(model, protocol);
@@ -215,6 +233,7 @@ void reflectors_stop(void)
 {
 	g_usleep(begin_farewell());
 	ring_close();
+	g_clear_pointer(&own, g_hash_table_unref);
 	for (enum probe_protocol protocol = 0; protocol < PROBE_PROTOCOLS; protocol++) {
 		udp_close(&listeners[protocol].udp);
 		g_clear_pointer(&listeners[protocol].responders, g_hash_table_unref);

@@ -29,7 +29,6 @@ static int on_record(void *context G_GNUC_UNUSED, void *record, size_t size G_GN
 
 	if (!datagram_parse(&datagram, probe.packet, probe.len))
 		datagram = (struct datagram){ .destination_port = probe.port };
-	datagram.destination = (struct addr){};
 	datagram.arrived =
 		clock_read(CLOCK_REALTIME) - (clock_read(CLOCK_MONOTONIC) - (int64_t)probe.arrived);
 	ring.receive(&datagram);

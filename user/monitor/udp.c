@@ -88,6 +88,7 @@ static void set_options(int fd, bool timed)
 		int level, name, value;
 	} options[] = {
 		{ SOL_IPV6, IPV6_V6ONLY, false },
+		{ SOL_IPV6, IPV6_FREEBIND, true }, /* a SID is no address of the kernel's */
 		{ SOL_IPV6, IPV6_RECVPKTINFO, true },
 		{ SOL_IPV6, IPV6_RECVHOPLIMIT, true },
 		{ SOL_IPV6, IPV6_UNICAST_HOPS, PROBE_TTL },
@@ -158,6 +159,8 @@ bool udp_reply(const struct udp_socket *udp, const struct datagram *datagram)
 		.msg_controllen = datagram->destination.family ? CMSG_SPACE(sizeof(from)) : 0,
 	};
 
+	if (IN6_IS_ADDR_MULTICAST(&from.ipi6_addr))
+		return false;
 	memcpy(control.bytes + CMSG_LEN(0), &from, sizeof(from));
 	return sendmsg(event_get_fd(udp->readable), &message, 0) >= 0;
 }
