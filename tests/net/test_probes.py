@@ -34,12 +34,12 @@ def probe(family, dst, payload=bfd(), sport=50000, dport=SBFD, **fields):
     return datagram(family, IN0.peer[family], dst, sport, dport, payload, **fields)
 
 
-def reflection(sent, family, source=None):
+def reflection(sent, family, source=None, dport=50000, tc=CS6):
     """The payload of an answer, whose other bytes are checked but for what the kernel chooses."""
     frame, at = sent.frame, {4: 34, 6: 54}[family]
     sport, payload = int.from_bytes(frame[at:at + 2], "big"), frame[at + 8:]
-    want = datagram(family, source or IN0.ip[family], IN0.peer[family], sport, 50000, payload,
-                    tc=CS6)
+    want = datagram(family, source or IN0.ip[family], IN0.peer[family], sport, dport, payload,
+                    tc=tc)
     want = patched(want, at - 8, frame[at + 6:at + 8])  # a veth leaves the checksum unfinished
     want = patched(want, 4, frame[18:22]) if family == 4 else patched(want, 1, frame[15:18])
     assert sent == IN0.leaving(want) and sport in (SBFD, STAMP)
@@ -164,13 +164,27 @@ def test_the_stamp_reflector(quiet_after, family):
         sent, = lab.exchange(probe(family, to, mark[:-1], dport=STAMP),
                              probe(family, to, mark + b"\xff" * 30 + tail, dport=STAMP, hops=200),
                              expect=1)
-        answer = reflection(sent, family)
-        sequence, left, error, zero, came = struct.unpack_from("!IQHHQ", answer)
-        assert (sequence, error, zero) == (9, 0x1601, 0)
+        answer = reflection(sent, family, tc=0)
+        sequence, left, error, session, came = struct.unpack_from("!IQHHQ", answer)
+        assert (sequence, error, session) == (9, 0x1601, 0xffff)
         assert start <= came / 2**32 - NTP_EPOCH <= left / 2**32 - NTP_EPOCH <= time.time()
         assert answer[24:] == mark + bytes([0, 0, 200, 0, 0, 0]) + tail
         sent, = lab.exchange(probe(family, to, mark, dport=STAMP), expect=1)  # TWAMP Light's
-        assert reflection(sent, family)[24:] == mark + bytes([0, 0, 255, 0, 0, 0])
+        answer = reflection(sent, family, tc=0)
+        assert answer[14:16] + answer[24:] == bytes(2) + mark + bytes([0, 0, 255, 0, 0, 0])
+
+
+def test_stamp_answers_port_862_in_its_class_but_never_an_answer(quiet_after, family):
+    lab = quiet_after
+    lab.configure("reflector add stamp")
+    test = struct.pack("!IQHH28x", 9, int(time.time() + NTP_EPOCH) << 32, 1, 0x1234)
+    before = lab.node.show("reflector")["malformed"]
+    for to in IN0.ip[family], LOOPBACK[family]:
+        sent, = lab.exchange(probe(family, to, test, STAMP, STAMP, tc=0xb9), expect=1)
+        answer = reflection(sent, family, dport=STAMP, tc=0xb8)
+        assert answer[14:16] == b"\x12\x34"
+        assert lab.exchange(*(probe(family, to, answer, port, STAMP) for port in (STAMP, 7))) == []
+    wait_until(lambda: lab.node.show("reflector")["malformed"] == before + 4, "four to be counted")
 
 
 def monitored(family, words, monitor):

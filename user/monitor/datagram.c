@@ -38,6 +38,8 @@ bool datagram_parse(struct datagram *datagram, uint8_t *packet, size_t len)
 		.source_port = ntohs(udp.source),
 		.destination_port = ntohs(udp.dest),
 		.ttl = packet[ttl_offset(ip.family)],
+		.traffic_class = ip.family == AF_INET ? packet[offsetof(struct ip4, tos)] :
+							load_be16(packet) >> 4,
 		.payload = packet + ip.upper + sizeof(udp),
 		.len = ntohs(udp.len) - sizeof(udp),
 	};

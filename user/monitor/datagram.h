@@ -17,6 +17,7 @@ struct datagram {
 	uint16_t source_port;
 	uint16_t destination_port;
 	uint8_t ttl;
+	uint8_t traffic_class; /* as it came, and as its answer leaves */
 	uint8_t *payload;
 	size_t len;
 	int64_t arrived; /* nanoseconds since 1970 */

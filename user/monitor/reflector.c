@@ -2,6 +2,7 @@
 #include "monitor/reflector.h"
 
 #include <errno.h>
+#include <netinet/ip.h>
 
 #include "base/collections.h"
 #include "dataplane/exchange.h"
@@ -71,6 +72,7 @@ static struct responder *reflect_sbfd(struct datagram *datagram)
 			      MAX(responder->min_rx, stopping ? RESTART_MIN_RX : 0));
 	sbfd_write(&answer, datagram->payload);
 	datagram->len = SBFD_SIZE;
+	datagram->traffic_class = PROBE_TRAFFIC_CLASS;
 
 	interval = MIN(MAX(probe.desired_min_tx, responder->min_rx), LONGEST_FAREWELL);
 	all_heard_by = MAX(all_heard_by, g_get_monotonic_time() + interval + FAREWELL_MARGIN);
@@ -85,6 +87,7 @@ static struct responder *reflect_stamp(struct datagram *datagram)
 		datagram->payload = memcpy(room, datagram->payload, datagram->len);
 	datagram->len = stamp_reflect(datagram->payload, datagram->len, datagram->ttl,
 				      datagram->arrived, clock_read(CLOCK_REALTIME));
+	datagram->traffic_class &= ~IPTOS_ECN_MASK;
 	return datagram->len ? responder_of(&listeners[PROBE_STAMP], 0) : NULL;
 }
 
@@ -97,13 +100,13 @@ static bool is_mapped(const struct addr *addr)
 	return prefix_contains(&mapped, addr);
 }
 
-/* RFC 7881 §6 and §7. Two reflectors must never answer each other. */
+/* RFC 7881 §6 and §7. S-BFD's answers are known by their port, and STAMP's by what they hold. */
 static bool has_sound_source(const struct datagram *datagram)
 {
 	uint16_t port = datagram->source_port;
 
 	return addr_is_unicast(&datagram->source) && !is_mapped(&datagram->source) && port &&
-	       port != SBFD_PORT && port != STAMP_PORT && port != datagram->destination_port;
+	       port != SBFD_PORT && (port != STAMP_PORT || datagram->destination_port != SBFD_PORT);
 }
 
 static void on_probe(struct udp_socket *udp, struct datagram *datagram)

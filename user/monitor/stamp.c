@@ -12,6 +12,7 @@ enum {
 	ERROR_IS_PTP = 1 << 14,
 	/* Not known to be synchronised, and good to 1 × 2^(22 − 32) s: a millisecond. */
 	OWN_ERROR = 22 << 8 | 1,
+	LONGEST_RESIDENCE = 60, /* seconds */
 };
 
 struct mark {
@@ -20,15 +21,15 @@ struct mark {
 	uint16_t error_estimate;
 } __attribute__((packed));
 
-/* A sender fills in only `own`. */
+/* A sender fills in only `own`, and perhaps `session`. */
 struct wire {
 	struct mark own;
-	uint16_t zero1;
+	uint16_t session; /* the SSID of RFC 8972 §3 */
 	uint64_t receive_timestamp;
 	struct mark sender;
-	uint16_t zero2;
+	uint16_t zero1;
 	uint8_t sender_ttl;
-	uint8_t zero3[3];
+	uint8_t zero2[3];
 } __attribute__((packed));
 _Static_assert(sizeof(struct wire) == STAMP_SIZE, "RFC 8762 §4.3.1");
 
@@ -42,14 +43,30 @@ void stamp_write(uint8_t bytes[STAMP_SIZE], uint32_t sequence, int64_t now)
 	memcpy(bytes, &(struct wire){ .own = mark_of(sequence, now) }, STAMP_SIZE);
 }
 
+/*
+ * Two reflectors must never answer each other, and ports do not tell, for a sender may use 862 too.
+ * Only an answer has two timestamps of about the same time; TWAMP's padding need not be zero.
+ */
+static bool is_answer(const struct wire *wire)
+{
+	int32_t seconds = (int32_t)((be64toh(wire->own.timestamp) >> 32) -
+				    (be64toh(wire->receive_timestamp) >> 32));
+
+	return wire->sender.error_estimate && seconds >= -LONGEST_RESIDENCE &&
+	       seconds <= LONGEST_RESIDENCE;
+}
+
 size_t stamp_reflect(uint8_t *bytes, size_t len, uint8_t ttl, int64_t arrived, int64_t now)
 {
 	struct wire wire = { .receive_timestamp = htobe64(ntp_timestamp(arrived)),
 			     .sender_ttl = ttl };
+	struct wire test = {};
 
-	if (len < sizeof(wire.sender))
+	memcpy(&test, bytes, len < sizeof(test) ? len : sizeof(test));
+	if (len < sizeof(test.own) || is_answer(&test))
 		return 0;
-	memcpy(&wire.sender, bytes, sizeof(wire.sender));
+	wire.sender = test.own;
+	wire.session = test.session;
 	wire.own = mark_of(be32toh(wire.sender.sequence), now);
 	memcpy(bytes, &wire, sizeof(wire));
 	return len > sizeof(wire) ? len : sizeof(wire);
@@ -71,9 +88,9 @@ bool stamp_parse(struct stamp_answer *answer, const uint8_t *bytes, size_t len)
 	struct wire wire;
 
 	/* §4.6: a TWAMP Light reflector may leave the last zeros out. */
-	if (len < offsetof(struct wire, zero3))
+	if (len < offsetof(struct wire, zero2))
 		return false;
-	memcpy(&wire, bytes, offsetof(struct wire, zero3));
+	memcpy(&wire, bytes, offsetof(struct wire, zero2));
 	*answer = (struct stamp_answer){
 		.sequence = be32toh(wire.sender.sequence),
 		.timestamp = be64toh(wire.sender.timestamp),

@@ -14,7 +14,8 @@ enum {
 void stamp_write(uint8_t bytes[STAMP_SIZE], uint32_t sequence, int64_t now);
 /*
  * Turns a test packet into its stateless answer, and returns the length of that; or 0 if it is too
- * short. `bytes` has room for STAMP_SIZE, to which a TWAMP Light packet grows (§4.6).
+ * short, or is itself an answer. `bytes` has room for STAMP_SIZE, to which a TWAMP Light packet
+ * grows (§4.6).
  */
 size_t stamp_reflect(uint8_t *bytes, size_t len, uint8_t ttl, int64_t arrived, int64_t now);
 

@@ -43,6 +43,10 @@ static void read_control(struct msghdr *message, struct datagram *datagram)
 		} else if (item->cmsg_level == SOL_IPV6 && item->cmsg_type == IPV6_PKTINFO) {
 			datagram->destination = from_mapped(&info->ipi6_addr);
 			datagram->ifindex = (int)info->ipi6_ifindex;
+		} else if (item->cmsg_level == SOL_IPV6 && item->cmsg_type == IPV6_TCLASS) {
+			datagram->traffic_class = *(const int *)CMSG_DATA(item);
+		} else if (item->cmsg_level == SOL_IP && item->cmsg_type == IP_TOS) {
+			datagram->traffic_class = *CMSG_DATA(item);
 		} else { /* IP_TTL or IPV6_HOPLIMIT */
 			datagram->ttl = *(const int *)CMSG_DATA(item);
 		}
@@ -92,10 +96,10 @@ static void set_options(int fd, bool timed)
 		{ SOL_IPV6, IPV6_RECVPKTINFO, true },
 		{ SOL_IPV6, IPV6_RECVHOPLIMIT, true },
 		{ SOL_IPV6, IPV6_UNICAST_HOPS, PROBE_TTL },
-		{ SOL_IPV6, IPV6_TCLASS, PROBE_TRAFFIC_CLASS },
+		{ SOL_IPV6, IPV6_RECVTCLASS, true },
 		{ SOL_IP, IP_RECVTTL, true },
 		{ SOL_IP, IP_TTL, PROBE_TTL },
-		{ SOL_IP, IP_TOS, PROBE_TRAFFIC_CLASS },
+		{ SOL_IP, IP_RECVTOS, true },
 		{ SOL_SOCKET, SO_TIMESTAMPNS, timed },
 	};
 
@@ -140,6 +144,17 @@ void udp_close(struct udp_socket *udp)
 	udp->port = 0;
 }
 
+static void add_control(struct msghdr *message, int level, int type, const void *data, size_t len)
+{
+	struct cmsghdr *item = (void *)((uint8_t *)message->msg_control + message->msg_controllen);
+
+	*item = (struct cmsghdr){ .cmsg_len = CMSG_LEN(len),
+				  .cmsg_level = level,
+				  .cmsg_type = type };
+	memcpy(CMSG_DATA(item), data, len);
+	message->msg_controllen += CMSG_SPACE(len);
+}
+
 bool udp_reply(const struct udp_socket *udp, const struct datagram *datagram)
 {
 	struct sockaddr_in6 to = { .sin6_family = AF_INET6,
@@ -147,20 +162,22 @@ bool udp_reply(const struct udp_socket *udp, const struct datagram *datagram)
 				   .sin6_addr = to_mapped(&datagram->source),
 				   .sin6_scope_id = datagram->ifindex };
 	struct in6_pktinfo from = { .ipi6_addr = to_mapped(&datagram->destination) };
-	union control control = { .aligned = { .cmsg_len = CMSG_LEN(sizeof(from)),
-					       .cmsg_level = SOL_IPV6,
-					       .cmsg_type = IPV6_PKTINFO } };
+	bool ip4 = datagram->source.family == AF_INET;
+	int traffic_class = datagram->traffic_class;
+	union control control = {};
 	struct msghdr message = {
 		.msg_name = &to,
 		.msg_namelen = sizeof(to),
 		.msg_iov = &(struct iovec){ datagram->payload, datagram->len },
 		.msg_iovlen = 1,
 		.msg_control = &control,
-		.msg_controllen = datagram->destination.family ? CMSG_SPACE(sizeof(from)) : 0,
 	};
 
 	if (IN6_IS_ADDR_MULTICAST(&from.ipi6_addr))
 		return false;
-	memcpy(control.bytes + CMSG_LEN(0), &from, sizeof(from));
+	if (datagram->destination.family)
+		add_control(&message, SOL_IPV6, IPV6_PKTINFO, &from, sizeof(from));
+	add_control(&message, ip4 ? SOL_IP : SOL_IPV6, ip4 ? IP_TOS : IPV6_TCLASS, &traffic_class,
+		    sizeof(traffic_class));
 	return sendmsg(event_get_fd(udp->readable), &message, 0) >= 0;
 }
