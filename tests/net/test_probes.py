@@ -155,6 +155,27 @@ def test_a_reflector_waits_for_its_port(quiet_after):
     wait_until(lambda: lab.node.show("reflector")["active"], "the reflector")
 
 
+@pytest.mark.parametrize("bfdd_is_first", [True, False])
+def test_the_reflector_shares_its_port_with_bfdd(quiet_after, bfdd_is_first):
+    """The socket is set up as FRR 10.3's bp_initv6_socket() does it."""
+    lab, reflector = quiet_after, "reflector add sbfd discriminator 3"
+    lab.configure(*([] if bfdd_is_first else [reflector]))
+    with lab.node.socket(socket.AF_INET6, socket.SOCK_DGRAM) as bfdd:
+        bfdd.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        bfdd.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+        bfdd.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+        bfdd.bind(("::", SBFD))
+        lab.configure(reflector)
+        for family in 4, 6:
+            for port in range(50000, 50008):
+                sent, = lab.exchange(probe(family, IN0.ip[family], sport=port), expect=1)
+                assert reflection(sent, family, dport=port) == bfd(UP, 3, 77, rx=1000)
+        lab.configure()
+        lab.send(probe(6, IN0.ip[6]))
+        bfdd.settimeout(PATIENCE)
+        assert bfdd.recv(100) == bfd()
+
+
 def test_the_stamp_reflector(quiet_after, family):
     lab = quiet_after
     lab.configure("reflector add stamp")

@@ -182,6 +182,11 @@ static uint16_t copy_reflectors(const struct model *model, enum probe_protocol p
 	if (!listener->responders)
 		listener->responders = g_hash_table_new_full(NULL, NULL, NULL, responder_free);
 	listener->udp.receive = on_probe;
+	/*
+	 * FRR's bfdd binds S-BFD's port whether or not it reflects. It sets SO_REUSEPORT too, and
+	 * Linux ranks such an IPv6 socket last, so the probes come here whichever was bound first.
+	 */
+	listener->udp.shares_port = protocol == PROBE_SBFD;
 	hash_for_each(struct reflector, reflector, model_objects(model, KIND_REFLECTOR)) {
 		if (reflector->protocol != protocol)
 			continue;

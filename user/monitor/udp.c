@@ -86,7 +86,7 @@ static void on_readable(evutil_socket_t fd, short what G_GNUC_UNUSED, void *udp)
 		continue;
 }
 
-static void set_options(int fd, bool timed)
+static void set_options(int fd, bool timed, bool shared)
 {
 	const struct {
 		int level, name, value;
@@ -101,6 +101,7 @@ static void set_options(int fd, bool timed)
 		{ SOL_IP, IP_TTL, PROBE_TTL },
 		{ SOL_IP, IP_RECVTOS, true },
 		{ SOL_SOCKET, SO_TIMESTAMPNS, timed },
+		{ SOL_SOCKET, SO_REUSEADDR, shared },
 	};
 
 	for (size_t i = 0; i < G_N_ELEMENTS(options); i++)
@@ -114,7 +115,7 @@ bool udp_open(struct udp_socket *udp, uint16_t port, bool timed)
 
 	if (fd < 0)
 		return false;
-	set_options(fd, timed);
+	set_options(fd, timed, udp->shares_port);
 	if (bind(fd, (struct sockaddr *)&local, sizeof(local)) ||
 	    getsockname(fd, (struct sockaddr *)&local, &(socklen_t){ sizeof(local) })) {
 		int cause = errno;

@@ -7,6 +7,7 @@
 struct udp_socket {
 	struct event *readable; /* NULL while it is closed */
 	uint16_t port;
+	bool shares_port; /* with other programs that allow it */
 	/* Called with the lock held. It may change the payload. */
 	void (*receive)(struct udp_socket *udp, struct datagram *datagram);
 };
