@@ -241,6 +241,17 @@ def test_lsp_traceroute_follows_a_stack_of_segments(net):
     assert first["downstream"] == [{"address": "10.2.0.3", "mtu": 1500, "labels": [3]}]
 
 
+def test_lsp_traceroute_sees_every_hop_of_a_later_segment(net):
+    """To rc, and back through rb."""
+    home = "prefix-sid add 10.0.0.1/32 index 1"
+    for ttl, ending in ("uniform", ""), ("pipe", ""), ("pipe", "php"):
+        for name, lines in {"ra": [home], "rc": [f"{home} via 10.2.0.2 dev rb"],
+                            "rb": [*towards_c(ending), f"{home} via 10.1.0.1 dev ra"]}.items():
+            configure(net[name], name, f"mpls set ttl {ttl}", *lines)
+        command = f"traceroute lsp {FECS[4]},10.0.0.1/32 -q 1 -m 6"
+        assert codes(net["ra"], command) == [8, 15, 8, 3], (ttl, ending)
+
+
 def test_lsp_ping_over_ipv6_adjacencies(net):
     a = net["ra"]
     configure(a, "ra", "adj-sid add 15006 via fd01::2 dev rb",

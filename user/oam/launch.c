@@ -74,8 +74,18 @@ static void set_hops(const struct layer *layer, uint8_t hops)
 	}
 }
 
+/* RFC 8287 §7.5: a pipe hands no TTL on, so each label gets what would be left for it. */
+static void stagger_labels(const struct layer *layer, const struct launch *launch)
+{
+	size_t end = label_stack_len(layer->bytes, layer->len);
+
+	for (size_t i = 0; i < MAX_STACK_DEPTH && end > LABEL_SIZE; i++, end -= LABEL_SIZE)
+		if (layer->bytes[end - 1])
+			layer->bytes[end - 1] -= launch->hops_before[i];
+}
+
 /* A UDP tunnel is one hop of an LSP, so the TTL that counts is that of the labels in it. */
-static bool limit_in_udp_tunnel(const struct layer *tunnel, uint8_t hops)
+static bool limit_in_udp_tunnel(const struct layer *tunnel, const struct launch *launch)
 {
 	struct ip_packet outer;
 	uint8_t *udp;
@@ -85,7 +95,8 @@ static bool limit_in_udp_tunnel(const struct layer *tunnel, uint8_t hops)
 	if (!ip_packet_parse(&outer, tunnel->ethertype, tunnel->bytes, tunnel->len) ||
 	    !ip_packet_is_mpls_in_udp(&outer))
 		return false;
-	set_hops(tunnel + 1, hops);
+	set_hops(tunnel + 1, launch->hops);
+	stagger_labels(tunnel + 1, launch);
 	if (outer.family == AF_INET)
 		return true;
 	udp = tunnel->bytes + outer.upper;
@@ -102,8 +113,10 @@ static void limit_hops(const GArray *layers, const struct launch *launch)
 {
 	struct layer *first = (struct layer *)layers->data, *probe = first + layers->len - 1;
 
-	if (probe != first && !(launch->only_labels && limit_in_udp_tunnel(first, launch->hops)))
+	if (probe != first && !(launch->only_labels && limit_in_udp_tunnel(first, launch)))
 		set_hops(first, launch->hops);
+	if (first->ethertype == htons(ETHERTYPE_LABELS))
+		stagger_labels(first, launch);
 	if (!launch->only_labels)
 		set_hops(probe, launch->hops - (probe != first ? launch->tunnel_hops : 0));
 }

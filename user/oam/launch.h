@@ -7,7 +7,9 @@
 struct launch {
 	uint8_t hops;	     /* for the outermost header; 0 leaves every header as it is */
 	uint8_t tunnel_hops; /* how many of those an SRv6 tunnel hides from the probe inside */
-	bool only_labels;    /* the probe's own TTL stays, as an MPLS echo request's must */
+	/* How many go by before each label is on top, from the bottom label up. */
+	uint8_t hops_before[MAX_STACK_DEPTH];
+	bool only_labels; /* the probe's own TTL stays, as an MPLS echo request's must */
 	bool o_flag;
 };
 

@@ -6,6 +6,8 @@
 struct traceroute {
 	struct prober prober;
 	struct launch launch;
+	unsigned int waiting; /* labels at the bottom that no hop has had on top */
+	bool told;	      /* whether any hop has said how many that is */
 	bool ended;
 	bool learned; /* from this hop */
 };
@@ -29,6 +31,14 @@ static void follow_lsp(struct lsp_message *request, const struct lsp_message *re
 	memmove(request->fecs, request->fecs + pops, request->fec_count * sizeof(struct fec));
 }
 
+/* `depth` is that of the label which this hop switched. A repair may have made the stack deeper. */
+static void note_depth(struct traceroute *trace, unsigned int depth)
+{
+	trace->waiting = MIN(depth - 1, trace->told ? trace->waiting : MAX_STACK_DEPTH);
+	trace->told = true;
+	memset(trace->launch.hops_before, trace->launch.hops, trace->waiting);
+}
+
 static void wake(struct prober *prober)
 {
 	struct traceroute *trace = (struct traceroute *)prober;
@@ -50,6 +60,8 @@ static void hear(struct prober *prober, const struct response *response)
 	 */
 	if (response->tunnelled)
 		trace->launch.tunnel_hops = trace->launch.hops;
+	if (response->lsp && response->lsp->subcode && response->status == STATUS_TRANSIT)
+		note_depth(trace, response->lsp->subcode);
 	if (prober->form.kind == PROBE_LSP && !trace->learned && (response->lsp || is_last)) {
 		follow_lsp(&prober->form.request, response->lsp);
 		trace->learned = true;
