@@ -46,6 +46,39 @@ def test_a_list_is_valid_while_its_first_segment_resolves(native_lab):
     assert along(lab) == (OUT0, [NEAR, END])
 
 
+def test_a_local_first_segment_is_valid_only_while_what_follows_resolves(native_lab):
+    lab, far = native_lab, "fc00:0:f::/48"
+    inner = [f"policy add q color 2 endpoint {END} bsid fc00:0:1::b drop-upon-invalid",
+             f"path add q preference 1 segments {FAR}"]
+    own = ["sid add fc00:0:1::1 End", "sid add fc00:0:1::/48 uN",
+           "sid add fc00:0:5:1::/64 End flavors replace-csid",
+           "prefix-sid add 10.255.0.1/32 index 1 local"]
+    lists = [f"segments fc00:0:1::1,{FAR}", "segments fc00:0:1:f::", "segments fc00:0:1:1:f::",
+             f"segments fc00:0:1::,{FAR}", "segments fc00:0:5:1::,::f:1",
+             f"segments fc00:0:1::b,{END}", "labels 16001,100", "labels 0,index:1,100"]
+    paths = [f"path add p preference {n} {words}" for n, words in enumerate(lists, 2)]
+    lines = [mpls.BLOCKS, POLICY, ROUTE, f"path add p preference 0 segments {NEAR}", *inner, *paths]
+
+    def valid():
+        return [path["lists"][0]["valid"] for path in lab.node.show("policy", name="p")["paths"]]
+
+    lab.ip(f"route add blackhole {far}")
+    lab.configure(*lines)
+    lab.configure(*lines, *own)
+    assert valid() == [False] * len(lists) + [True]
+    assert along(lab) == (OUT0, [NEAR])
+    assert lab.node.show("path", preference=2)["reason"].startswith(
+        f"after this node's own segment, no way to {FAR}")
+
+    lab.ip(f"route replace {far} {OUT1.via()}")
+    lab.node.cli(f"label add 100 swap 101 {OUT1.via()}")
+    assert all(valid())
+    assert [sent.port for sent in lab.exchange(udp(4))] == [OUT1]
+    cut(lab, OUT1)
+    assert valid() == [False] * len(lists) + [True]
+    mend(lab, OUT1)
+
+
 def test_lists_and_constituents_share_flows_by_weight(hook):
     def shares():
         packet = bytearray(bytes(udp(4)))

@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/keyed.h"
+#include "dataplane/onward.h"
 #include "dataplane/selector.h"
 #include "dataplane/stack.h"
 #include "kernel/mirror.h"
@@ -47,6 +48,7 @@ static void resolve(struct way *resolver, uint32_t label)
 		resolver,
 		&(struct branch){ .to = claim ? way_hold(claim->plain) : NULL, .weight = 1 },
 		claim != NULL);
+	onward_resolver_changed(resolver);
 }
 
 const struct way *label_table_find(uint32_t label)

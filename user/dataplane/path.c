@@ -21,6 +21,7 @@ static void list_free(void *data)
 	g_hash_table_remove(lists_monitored(), list);
 	gates_orphan(list);
 	counter_free(list->counter);
+	way_release(list->onward);
 	way_release(list->way);
 	g_array_unref(list->list.segments);
 	g_array_unref(list->list.labels);

@@ -2,6 +2,7 @@
 #include "dataplane/policy.h"
 
 #include "base/collections.h"
+#include "dataplane/onward.h"
 #include "dataplane/sid.h"
 #include "dataplane/stack.h"
 #include "dataplane/variant.h"
@@ -135,7 +136,7 @@ char *list_invalid(const struct list_state *list)
 	if (!list->way->usable)
 		return way_obstacle(list->way) ?:
 						 g_strdup("its first segment has no usable next hop");
-	return g_strdup(list->down);
+	return list->stranded ? onward_obstacle(list->onward) : g_strdup(list->down);
 }
 
 static bool path_is_valid(const struct path_state *path)
@@ -143,7 +144,7 @@ static bool path_is_valid(const struct path_state *path)
 	for (unsigned int i = 0; i < path->lists->len; i++) {
 		const struct list_state *list = path->lists->pdata[i];
 
-		if (list->way && list->way->usable && !list->down)
+		if (list->way && list->way->usable && !list->stranded && !list->down)
 			return true;
 	}
 	return false;

@@ -29,10 +29,12 @@ struct list_state {
 	struct segment_list list; /* a copy */
 	uint64_t serial;	  /* no other list has it, or ever will */
 	uint32_t counter;
-	struct way *way; /* in the plain variant; NULL if it cannot be built */
-	char *obstacle;	 /* why not */
-	char *down;	 /* why its monitor holds it invalid, or NULL */
-	GQueue gates;	 /* one in each variant */
+	struct way *way;    /* in the plain variant; NULL if it cannot be built */
+	char *obstacle;	    /* why not */
+	char *down;	    /* why its monitor holds it invalid, or NULL */
+	struct way *onward; /* watches what follows this node's own segments; or NULL */
+	bool stranded;	    /* that leads nowhere */
+	GQueue gates;	    /* one in each variant */
 };
 
 extern const struct installer policy_installer, path_installer;

@@ -87,7 +87,7 @@ struct dataplane_report report_dataplane(void)
 static uint32_t tier_in_use(const struct way *way)
 {
 	for (unsigned int i = 0; i < way->branch_count; i++)
-		if (way->branches[i].to->usable)
+		if (way->branches[i].to->usable || way->branches[i].to->sticky)
 			return way->branches[i].tier;
 	return 0;
 }

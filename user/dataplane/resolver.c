@@ -4,6 +4,7 @@
 #include "dataplane/adjacency.h"
 #include "dataplane/fib.h"
 #include "dataplane/ip_flow.h"
+#include "dataplane/onward.h"
 #include "dataplane/selector.h"
 
 enum aim {
@@ -85,6 +86,7 @@ static void resolve(struct resolver *resolver)
 	/* Letting go of the old branch may let go of this resolver, if that led back here. */
 	way_hold(way);
 	way_set_branches(way, &(struct branch){ .to = found, .weight = 1 }, found != NULL);
+	onward_resolver_changed(way);
 	way_release(way);
 }
 

@@ -49,7 +49,7 @@ static unsigned int pick_tier(const struct way *way, bool any, const struct bran
 	for (unsigned int i = 0; i < way->branch_count; i++) {
 		const struct branch *branch = &way->branches[i];
 
-		if ((!any && !branch->to->usable) || branch->tier > best)
+		if ((!any && !branch->to->usable && !branch->to->sticky) || branch->tier > best)
 			continue;
 		if (branch->tier < best)
 			count = 0;

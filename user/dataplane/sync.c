@@ -13,6 +13,7 @@
 #include "dataplane/keyed.h"
 #include "dataplane/legacy.h"
 #include "dataplane/macs.h"
+#include "dataplane/onward.h"
 #include "dataplane/port.h"
 #include "dataplane/proxy.h"
 #include "dataplane/replicator.h"
@@ -51,6 +52,7 @@ static void compile(void)
 	choosers_settle();
 	rules_chain();
 	resolvers_settle();
+	onward_settle();
 	trie_settle();
 }
 

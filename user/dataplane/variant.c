@@ -2,6 +2,7 @@
 #include "dataplane/variant.h"
 
 #include "base/collections.h"
+#include "dataplane/onward.h"
 #include "dataplane/selector.h"
 #include "dataplane/target.h"
 #include "model/compress.h"
@@ -18,7 +19,7 @@ struct variant {
 	GList in_policy;
 };
 
-/* Closes a list's way in one variant while its monitor is down. */
+/* Closes a list's way in one variant while it is stranded, or its monitor is down. */
 struct gate {
 	struct way way;
 	struct list_state *list; /* NULL once that has gone */
@@ -54,7 +55,7 @@ static struct way *gate_new(struct list_state *list, struct way *next)
 	serial++;
 	gate = way_new(&type, &serial, sizeof(serial), sizeof(*gate));
 	gate->way.ref = next->ref;
-	gate->way.closed = list->down;
+	gate->way.closed = list->down || list->stranded;
 	gate->list = list;
 	gate->in_list.data = gate;
 	g_queue_push_tail_link(&list->gates, &gate->in_list);
@@ -68,12 +69,36 @@ void gates_orphan(struct list_state *list)
 		((struct gate *)item->data)->list = NULL;
 }
 
+static void set_gates(const struct list_state *list)
+{
+	for (GList *item = list->gates.head; item; item = item->next)
+		way_set_closed(item->data, list->down || list->stranded);
+}
+
+static void set_stranded(void *context, bool stranded)
+{
+	struct list_state *list = context;
+
+	if (list->stranded == stranded)
+		return;
+	list->stranded = stranded;
+	set_gates(list);
+}
+
+static void watch_onward(struct list_state *list)
+{
+	struct target target = path_target(list->path->path, &list->list);
+	struct way *old = list->onward;
+
+	list->onward = onward_new(&target, set_stranded, list);
+	way_release(old);
+}
+
 void list_set_down(struct list_state *list, const char *why)
 {
 	g_free(list->down);
 	list->down = g_strdup(why);
-	for (GList *item = list->gates.head; item; item = item->next)
-		way_set_closed(item->data, why);
+	set_gates(list);
 }
 
 /*
@@ -200,6 +225,7 @@ static void add_branch(GArray *branches, const struct variant *variant, struct l
 		list->way = way ? way_hold(way) : NULL;
 		g_free(list->obstacle);
 		list->obstacle = g_steal_pointer(&obstacle);
+		watch_onward(list);
 	}
 	if (way) {
 		branch.to = gate_new(list, way);
@@ -222,7 +248,7 @@ static void rebuild(struct variant *variant)
 	variant->selector.otherwise =
 		make_ref(REF_DROP, drops ? REASON_POLICY_INVALID : REASON_NO_POLICY);
 	/* §8.8.3: steering stays with it. */
-	variant->selector.way.insists = drops;
+	variant->selector.way.sticky = drops;
 	way_set_branches(&variant->selector.way, (struct branch *)branches->data, branches->len);
 }
 

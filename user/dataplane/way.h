@@ -39,6 +39,7 @@ struct way {
 	bool usable;	  /* packets should be sent this way, if there is a choice */
 	bool closed;	  /* it is not usable, whatever its branches are */
 	bool insists;	  /* it is, whatever they are */
+	bool sticky;	  /* a selector takes it even while it is not usable */
 	struct way *kept; /* held, since its entry refers to that too */
 	unsigned int branch_count;
 	struct branch *branches;
