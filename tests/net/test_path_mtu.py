@@ -79,7 +79,7 @@ def test_the_customer_is_told_at_once_and_from_then_on(lab, source, family):
 def test_the_error_stays_in_its_vpn(native_lab):
     """Two VPNs have the same prefixes, and one policy."""
     lab = native_lab
-    start(lab, "interface add out1 role edge table 100",
+    start(lab, "interface add out1 role edge table 100", "locator add main fc00:0:1::/48",
           "policy add gold color 1 endpoint fc00:0:3::1",
           f"path add gold preference 1 segments {','.join(PATH[:2])}",
           f"route add {TO_NET[4]} policy gold service fc00:0:3:1::",

@@ -12,6 +12,7 @@ from lib.packets import (FROM_NET, TO, TO_NET, advanced, encapsulated, forwarded
 from lib.policy import END, FAR, NEAR, POLICY, ROUTE, along
 
 BSID, SERVICE = "fc00:0:1:b::", "fc00:0:9:100::"
+LOCATOR = "locator add main fc00:0:1::/48"
 OVER_SEGMENTS = f"path add p preference 1 segments {NEAR},{END}"
 OVER_LABELS = "path add p preference 1 labels 100,200"
 FIRST_LABEL = f"label add 100 swap 101 {OUT1.via()}"
@@ -77,7 +78,7 @@ def test_implicit_null_is_a_last_resort(hook):
 
 def test_the_service_follows_the_list(lab):
     other = "fc00:0:9:200::"
-    lab.configure(POLICY, OVER_SEGMENTS, f"{ROUTE} service {SERVICE}",
+    lab.configure(LOCATOR, POLICY, OVER_SEGMENTS, f"{ROUTE} service {SERVICE}",
                   f"route add {TO_NET[6]} policy p service {other}")
     assert along(lab) == (OUT0, [NEAR, SERVICE])
     assert along(lab, udp(6)) == (OUT0, [NEAR, other])
@@ -90,8 +91,18 @@ def test_the_service_follows_the_list(lab):
         mpls.leaving(OUT1, mpls.stack(101, 200, 500, ttl=63), forwarded(udp(4)))]
 
 
+def test_the_endpoint_stays_unless_the_service_is_known_to_be_its_own(native_lab):
+    wide = "structure add fc00::/48 node 16 function 16 flavors next-csid"
+    end, own, other = "fc00:0:0:9::1", "fc00:0:0:9:100::", "fc00:0:0:8:100::"
+    for lines, service, path in [([], other, [end, other]), ([], own, [end, own]),
+                                 ([wide], other, [end, other]), ([wide], own, [own])]:
+        native_lab.configure(f"policy add p color 1 endpoint {end}", f"{ROUTE} service {service}",
+                             f"path add p preference 1 segments {NEAR},{end}", *lines)
+        assert along(native_lab) == (OUT0, [NEAR, *path])
+
+
 def test_a_list_with_no_room_for_the_service_yields_to_the_next_path(native_lab):
-    native_lab.configure(POLICY, OVER_SEGMENTS, f"{ROUTE} service {SERVICE}",
+    native_lab.configure(LOCATOR, POLICY, OVER_SEGMENTS, f"{ROUTE} service {SERVICE}",
                          f"path add p preference 2 segments {','.join(segments(16))}")
     assert along(native_lab) == (OUT0, [NEAR, SERVICE])
 

@@ -102,8 +102,8 @@ void list_set_down(struct list_state *list, const char *why)
 }
 
 /*
- * The service SID's own locator leads to the node whose segment `last` is. Where SIDs have no known
- * structure, only the policy's endpoint is sure to be a node's.
+ * The service SID's own locator leads to the node whose segment `last` is. Without a structure,
+ * nothing says where a locator ends, and so whether the two are one node's.
  */
 static bool is_redundant(const struct addr *last, const struct addr *endpoint,
 			 const struct prefix *service)
@@ -112,9 +112,8 @@ static bool is_redundant(const struct addr *last, const struct addr *endpoint,
 	unsigned int function_bits;
 	bool known = locator_of(last, &locator, &function_bits);
 
-	return prefix_covers(&locator, service) &&
-	       (addr_equal(last, endpoint) ||
-		(known && !addr_bits(last, locator.len, function_bits)));
+	return known && prefix_covers(&locator, service) &&
+	       (addr_equal(last, endpoint) || !addr_bits(last, locator.len, function_bits));
 }
 
 /* The segments, and then the service SID or something to keep its place. */

@@ -11,6 +11,7 @@ FIRST, SECOND = (",".join([*path, END]) for path in (segments(4)[:2], segments(4
 WEIGHTED = [f"interface add {IN0} role edge table 100", POLICY,
             f"path add p preference 200 segments {FIRST} weight 3 segments {SECOND}",
             f"path add p preference 100 segments {END}"]
+STRUCTURE = "structure add fc00::/32 node 16 function 16 flavors next-csid"
 ROUTE = f"route add {TO_NET[4]} table 100 policy p"
 
 
@@ -22,6 +23,7 @@ def flows():
 CASES = [
     Case("H.Encaps, weighted policy", [*WEIGHTED, ROUTE], flows, target=0.7,
          growth=srh_overhead(3), counted_by="routes"),
-    Case("H.Encaps, weighted policy and service", [*WEIGHTED, f"{ROUTE} service fc00:0:9:100::"],
+    Case("H.Encaps, weighted policy and service",
+         [*WEIGHTED, STRUCTURE, f"{ROUTE} service fc00:0:9:100::"],
          flows, growth=srh_overhead(3), counted_by="routes"),
 ]
