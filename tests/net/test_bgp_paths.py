@@ -275,6 +275,17 @@ def test_drop_upon_invalid_needs_no_list(lab):
     assert lab.exchange(PACKET) == [OUT0.leaving(forwarded(PACKET))]
 
 
+def test_drop_upon_invalid_holds_in_a_policy_of_anothers_making(lab):
+    flag = tlv(13, bytes([bgp.DROP_UPON_INVALID, 0]))
+    for line in "template add 1", f"policy add mine color 1 endpoint {ENDPOINT}":
+        peer = established(lab, STEER, line)
+        for lists in segment_list(100), b"":
+            peer.tell(announce(ROUTE, flag, lists))
+            assert lab.exchange(PACKET) == []
+        peer.tell(withdraw(ROUTE))
+        assert lab.exchange(PACKET) == [OUT0.leaving(forwarded(PACKET))]
+
+
 def test_a_held_path_keeps_its_drop_upon_invalid(lab):
     first, second = two_peers(lab, STEER)
     first.tell(announce(ROUTE, tlv(13, bytes([bgp.DROP_UPON_INVALID, 0])), segment_list(100)))

@@ -117,6 +117,8 @@ static const struct option_row path_options[] = {
 	{ "discriminator", "N", &number_value, offsetof(struct path, discriminator), KEY,
 	  "breaks the last tie, the higher first", .max = UINT32_MAX },
 	{ "name", "NAME", &name_value, offsetof(struct path, name), 0, .help = "only for people" },
+	{ "drop-upon-invalid", NULL, &flag_value, offsetof(struct path, drop_upon_invalid), RARE,
+	  .help = "while it has this path, the policy acts as if it had that option" },
 	{ "lists", "LIST...", &list_value, offsetof(struct path, lists), LIST,
 	  "flows are shared among the valid ones by weight", .max = MAX_MEMBERS },
 	{ "dynamic", NULL, &flag_value, offsetof(struct path, dynamic), RARE,

@@ -232,11 +232,19 @@ static void add_branch(GArray *branches, const struct variant *variant, struct l
 	}
 }
 
+static bool drops_upon_invalid(const struct policy_state *policy)
+{
+	for (unsigned int i = 0; i < policy->paths->len; i++)
+		if (((const struct path_state *)policy->paths->pdata[i])->path->drop_upon_invalid)
+			return true;
+	return policy->policy->drop_upon_invalid;
+}
+
 static void rebuild(struct variant *variant)
 {
 	g_autoptr(GArray) branches = g_array_new(false, false, sizeof(struct branch));
 	const struct policy_state *policy = variant->policy;
-	bool drops = policy && variant->service.drops && policy->policy->drop_upon_invalid;
+	bool drops = policy && variant->service.drops && drops_upon_invalid(policy);
 
 	for (unsigned int tier = 0; policy && tier < policy->paths->len; tier++) {
 		const struct path_state *path = policy->paths->pdata[tier];
@@ -307,8 +315,14 @@ void variants_rebuild(struct policy_state *policy)
 
 	for (GList *item = policy->variants.head; item; item = item->next)
 		g_ptr_array_add(held, way_hold(item->data));
-	for (unsigned int i = 0; i < held->len; i++)
+	for (unsigned int i = 0; i < held->len; i++) {
+		const struct way *way = held->pdata[i];
+		bool was_sticky = way->sticky;
+
 		rebuild(held->pdata[i]);
+		if (way->sticky != was_sticky)
+			choosers_changed();
+	}
 }
 
 void variants_orphan(struct policy_state *policy)

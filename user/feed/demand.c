@@ -95,6 +95,8 @@ static void offer(const struct intent *intent)
 
 	words_append(g_string_assign(line, "path add"), host ?: name);
 	g_string_append_printf(line, " preference %d dynamic", PREFERENCE);
+	if (template->drop_upon_invalid)
+		g_string_append(line, " drop-upon-invalid");
 	options_print(template_path_options, SCOPE_ALL, template, line);
 	offers_put(demand.offers, path_key, line->str);
 }

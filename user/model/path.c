@@ -88,7 +88,7 @@ static bool check(const struct object *object, GError **error)
 				     path_target(path, &(struct segment_list){}), error);
 	if (path->to || constraints_are_given(&path->constraints))
 		return misuse(error, "'to' and constraints go only with 'dynamic'");
-	if (!path->lists->len)
+	if (!path->lists->len && !path->drop_upon_invalid)
 		return misuse(error, "missing segments SID,... or labels L,...: the path's lists");
 	array_for_each(struct segment_list, list, path->lists)
 		if (!check_list(path, list, error))

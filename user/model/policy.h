@@ -58,7 +58,8 @@ struct path {
 	struct originator originator;
 	uint32_t discriminator;
 	char *name;
-	GArray *lists; /* of struct segment_list */
+	bool drop_upon_invalid; /* it asks that of its policy, whether it is valid or not */
+	GArray *lists;		/* of struct segment_list */
 	/* Or else one is computed (§5.2): to that node, or to the endpoint's. */
 	bool dynamic;
 	GQuark to;

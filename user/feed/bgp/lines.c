@@ -108,7 +108,7 @@ static bool append_lists(GString *line, const GArray *lists, GError **invalid)
 	return refuse(invalid, "it has lists both of labels and of SRv6 segments");
 }
 
-char *line_path(const char *policy, const struct candidate *candidate, GError **invalid)
+static GString *path_without_lists(const char *policy, const struct candidate *candidate)
 {
 	const struct announcement *announcement = candidate->announcement;
 	GString *line = g_string_new("path add");
@@ -119,7 +119,22 @@ char *line_path(const char *policy, const struct candidate *candidate, GError **
 		announcement->tunnel.preference, ORIGIN_BGP, announcement->originator.asn,
 		addr_text(&announcement->originator.address).s, candidate->distinguisher);
 	append_name(line, &announcement->tunnel);
-	if (announcement->tunnel.enlp)
-		g_string_append_printf(line, " enlp %s", enlp_names[announcement->tunnel.enlp]);
-	return g_string_free(line, !append_lists(line, announcement->tunnel.lists, invalid));
+	if (announcement->tunnel.drop_upon_invalid)
+		g_string_append(line, " drop-upon-invalid");
+	return line;
+}
+
+char *line_empty_path(const char *policy, const struct candidate *candidate)
+{
+	return g_string_free(path_without_lists(policy, candidate), FALSE);
+}
+
+char *line_path(const char *policy, const struct candidate *candidate, GError **invalid)
+{
+	const struct tunnel *tunnel = &candidate->announcement->tunnel;
+	GString *line = path_without_lists(policy, candidate);
+
+	if (tunnel->enlp)
+		g_string_append_printf(line, " enlp %s", enlp_names[tunnel->enlp]);
+	return g_string_free(line, !append_lists(line, tunnel->lists, invalid));
 }

@@ -12,4 +12,6 @@ char *line_policy(const struct intent *intent, const struct segment *bsid, bool 
 char *line_binding(const char *policy, const struct tunnel *tunnel);
 /* With its valid lists, or NULL. `invalid` says why, or tells of the first list left out. */
 char *line_path(const char *policy, const struct candidate *candidate, GError **invalid);
+/* Takes the I flag of a path that cannot be used to a policy whose line is somebody else's. */
+char *line_empty_path(const char *policy, const struct candidate *candidate);
 char *line_bsid(const struct segment *bsid);

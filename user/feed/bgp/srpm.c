@@ -59,6 +59,7 @@ void srpm_withdraw_path(const struct bgp_peer *peer, const struct nlri *nlri)
 {
 	offer(peer, path_key("path", nlri), NULL, NULL);
 	offer(peer, path_key("list of", nlri), NULL, NULL);
+	offer(peer, path_key("I flag of", nlri), NULL, NULL);
 }
 
 /* §6.2 and §6.2.3 of RFC 9256 want to hear of a binding SID that is not available. */
@@ -110,11 +111,15 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 	g_autofree char *line = is_usable(round, home, tunnel, &why) ?
 					line_path(home->name, candidate, &why) :
 					NULL;
+	g_autofree char *empty = NULL;
 
 	candidate->offered = line;
 	/* RFC 9830 §2.4.2 */
 	candidate->drops =
 		tunnel->drop_upon_invalid && !tunnel->unsupported && has_room(round, home, NULL);
+	if (candidate->drops && !line && home->foreign)
+		empty = line_empty_path(home->name, candidate);
+	offer(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
 	offer(candidate->peer, path_key("path", &nlri), line, why);
 	offer(candidate->peer, path_key("list of", &nlri), NULL, line ? why : NULL);
 }
