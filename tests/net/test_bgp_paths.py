@@ -6,7 +6,7 @@ from lib import bgp, mpls
 from lib.bgp import (ENDPOINT, Peer, announce, attribute, bsid, established, nlri, preference,
                      reasons, route_targets, segment_list, tlv, tunnel, u32, withdraw)
 from lib.lab import IN0, OUT0, OUT1
-from lib.packets import (NEXT_SID, TO, TO_NET, advanced, encapsulated, forwarded, srv6, udp,
+from lib.packets import (NEXT_SID, TO, TO_NET, advanced, encapsulated, forwarded, outer, srv6, udp,
                          unlabelled)
 from lib.stream import streaming
 from lib.wait import wait_until
@@ -257,6 +257,26 @@ def test_a_configured_policy_gets_the_binding_sid_of_a_path_of_labels(lab):
         assert [(sent.port, mpls.label_at(mpls.split(sent)[0]))
                 for sent in lab.exchange_frames(frame)] == [(OUT1, 101)]
     assert peer.tell(withdraw(ROUTE))["installed"] == 0
+
+
+def test_a_compressed_binding_sid_works_inside_a_container(lab):
+    def compressed(sid, *lengths, behavior=93):
+        value = bgp.segment_value(sid, 0x20) + bytes([0, behavior, 0, 0, *lengths, 0])
+        return announce(ROUTE, tlv(20, value), LIST)
+
+    for lines in [], [f"policy add mine color 1 endpoint {ENDPOINT}"]:
+        peer = established(lab, "locator add main fc00:0:1::/48", *lines)
+        for sid, node_bits in ("fc00:0:1:e100:", 16), ("fc00:0:e100:", 0):
+            assert peer.tell(compressed(f"{sid}:", 32, node_bits, 16))["left_out"] == []
+            shifted = forwarded(outer("fc00:0:4::") / PACKET)
+            assert result(lab, outer(f"{sid}4::") / PACKET) == [
+                OUT0.leaving(encapsulated(shifted, [NEXT_SID]))]
+    peer.tell(compressed(BSID, 32, 16, 16, behavior=114))
+    assert lab.node.show("sid")["flavors"] == ["replace-csid"]
+    for lengths, reason in [((48, 0, 16), "a block of 48 bits"), ((32, 255, 255), "does not fit"),
+                            ((32, 16, 0), "past its function")]:
+        assert reason in reasons(peer.tell(compressed(BSID, *lengths)))[0]
+        assert lab.node.json("sid show") == []
 
 
 def test_drop_upon_invalid(lab):

@@ -7,6 +7,7 @@
 #include "model/kind.h"
 #include "model/label.h"
 #include "model/mpls.h"
+#include "model/sid.h"
 
 void bindings_clear(struct bindings *bindings)
 {
@@ -42,14 +43,53 @@ static const struct object *owner_of(struct survey *survey, const struct segment
 		       (const struct object *)survey_bound_policy(survey, bsid, NULL);
 }
 
-static bool is_in_range(const struct model *model, const struct segment *bsid, GError **error)
+/* A CSID that is local to the node follows the block at once, and so is in no locator. */
+static bool is_in_own_space(const struct model *model, const struct tunnel *tunnel)
 {
+	GHashTable *locators = model_objects(model, KIND_LOCATOR);
+
+	if (!tunnel->csid.flavor)
+		return !g_hash_table_size(locators) ||
+		       model_covering(model, KIND_LOCATOR, &tunnel->bsid.sid);
+	hash_for_each(struct locator, locator, locators) {
+		struct prefix block = prefix_of(&locator->prefix.addr, locator_block_bits(locator));
+
+		if (prefix_contains(&locator->prefix, &tunnel->bsid.sid) ||
+		    (prefix_contains(&block, &tunnel->bsid.sid) &&
+		     tunnel->csid.length == tunnel->csid.block_bits + tunnel->csid.function_bits))
+			return true;
+	}
+	return !g_hash_table_size(locators);
+}
+
+static bool csid_suits(const struct model *model, const struct tunnel *tunnel, GError **error)
+{
+	const struct csid *csid = &tunnel->csid;
+	const struct addr *sid = &tunnel->bsid.sid;
+	unsigned int block_bits = sid_block_bits(model, sid);
+	struct prefix bare;
+
+	if (!csid->flavor)
+		return true;
+	if (csid->block_bits != block_bits)
+		return refuse(error, "bsid %s has a block of %u bits, and this node one of %u",
+			      addr_text(sid).s, csid->block_bits, block_bits);
+	if (!csid_check(csid->flavor, block_bits, (int)(csid->length - block_bits), error))
+		return false;
+	bare = prefix_of(sid, csid->length);
+	return addr_equal(&bare.addr, sid) ||
+	       refuse(error, "bsid %s has bits set past its function", addr_text(sid).s);
+}
+
+static bool is_in_range(const struct model *model, const struct tunnel *tunnel, GError **error)
+{
+	const struct segment *bsid = &tunnel->bsid;
 	uint32_t label = bsid->label & LABEL_VALUE;
 
 	if (!bsid->label)
 		return check_routable_ipv6("bsid", &bsid->sid, error) &&
-		       (!g_hash_table_size(model_objects(model, KIND_LOCATOR)) ||
-			model_covering(model, KIND_LOCATOR, &bsid->sid) ||
+		       csid_suits(model, tunnel, error) &&
+		       (is_in_own_space(model, tunnel) ||
 			refuse(error, "bsid %s is outside every locator", addr_text(&bsid->sid).s));
 	if (label < MIN_LABEL)
 		return refuse(error, "bsid %u is a reserved label", label);
@@ -58,18 +98,21 @@ static bool is_in_range(const struct model *model, const struct segment *bsid, G
 }
 
 bool binding_is_available(struct bindings *bindings, const struct home *home,
-			  const struct segment *bsid, GError **error)
+			  const struct tunnel *tunnel, GError **error)
 {
-	g_autofree char *text = line_bsid(bsid);
+	const struct segment *bsid = &tunnel->bsid;
+	g_autofree char *text = line_bsid(bsid), *name = line_bound_sid(tunnel);
 	const struct intent *claimant =
 		bindings->taken ? g_hash_table_lookup(bindings->taken, text) : NULL;
 	const struct object *owner;
 
 	if (!bsid->given)
 		return refuse(error, "it has no binding SID");
-	if (!is_in_range(bindings->survey.model, bsid, error))
+	if (!is_in_range(bindings->survey.model, tunnel, error))
 		return false;
 	owner = owner_of(&bindings->survey, bsid);
+	if (tunnel->csid.flavor && is_own(owner, home))
+		owner = model_find(bindings->survey.model, KIND_SID, name);
 	if (!is_own(owner, home))
 		return refuse(error, "bsid %s is taken by '%s'", text, owner->line);
 	return !claimant || claimant == home->intent ||

@@ -21,7 +21,7 @@ struct bindings {
 
 void bindings_clear(struct bindings *bindings);
 bool binding_is_available(struct bindings *bindings, const struct home *home,
-			  const struct segment *bsid, GError **error);
+			  const struct tunnel *tunnel, GError **error);
 void binding_take(struct bindings *bindings, const struct home *home, const struct segment *bsid);
 /* Of the offered paths with a binding SID, the active or else the most preferred; or NULL. */
 const struct candidate *binding_chooser(const struct home *home);

@@ -13,6 +13,13 @@ char *line_bsid(const struct segment *bsid)
 			     g_strdup(addr_text(&bsid->sid).s);
 }
 
+char *line_bound_sid(const struct tunnel *tunnel)
+{
+	if (!tunnel->csid.flavor)
+		return line_bsid(&tunnel->bsid);
+	return g_strdup_printf("%s/%u", addr_text(&tunnel->bsid.sid).s, tunnel->csid.length);
+}
+
 char *line_policy_name(const struct intent *intent)
 {
 	return g_strdup_printf("bgp-%u-%s", intent->color, addr_text(&intent->endpoint).s);
@@ -30,7 +37,7 @@ char *line_policy(const struct intent *intent, const struct segment *bsid, bool 
 
 char *line_binding(const char *policy, const struct tunnel *tunnel)
 {
-	g_autofree char *value = line_bsid(&tunnel->bsid);
+	g_autofree char *value = line_bound_sid(tunnel);
 	GString *line = g_string_new(NULL);
 	bool labelled = false;
 
@@ -42,6 +49,9 @@ char *line_binding(const char *policy, const struct tunnel *tunnel)
 		g_string_printf(line, "sid add %s %s policy", value,
 				labelled ? "End.BM" : "End.B6.Encaps");
 	words_append(line, policy);
+	if (tunnel->csid.flavor)
+		g_string_append_printf(line, " flavors %s",
+				       flavor_names[g_bit_nth_lsf(tunnel->csid.flavor, -1)]);
 	return g_string_free(line, FALSE);
 }
 

@@ -8,10 +8,12 @@
 char *line_policy_name(const struct intent *intent);
 /* `bsid` may be NULL. */
 char *line_policy(const struct intent *intent, const struct segment *bsid, bool drop_upon_invalid);
-/* Gives a binding SID to a policy whose own line is somebody else's. */
+/* Gives a binding SID to a policy whose own line is somebody else's, or a compressed one. */
 char *line_binding(const char *policy, const struct tunnel *tunnel);
 /* With its valid lists, or NULL. `invalid` says why, or tells of the first list left out. */
 char *line_path(const char *policy, const struct candidate *candidate, GError **invalid);
 /* Takes the I flag of a path that cannot be used to a policy whose line is somebody else's. */
 char *line_empty_path(const char *policy, const struct candidate *candidate);
 char *line_bsid(const struct segment *bsid);
+/* The same, with its length if it is compressed. */
+char *line_bound_sid(const struct tunnel *tunnel);

@@ -95,7 +95,7 @@ static bool is_usable(struct round *round, const struct home *home, const struct
 	if (!tunnel->lists->len)
 		return refuse(error, "it has no segment list");
 	if (tunnel->specified_bsid_only &&
-	    !binding_is_available(&round->bindings, home, &tunnel->bsid, error)) {
+	    !binding_is_available(&round->bindings, home, tunnel, error)) {
 		g_prefix_error(error, "a path is specified-BSID-only, and ");
 		alert(home, *error);
 		return false;
@@ -141,9 +141,10 @@ static const struct tunnel *choose_bsid(struct round *round, const struct home *
 		if (other->offered && other->announcement->tunnel.bsid.given &&
 		    !same_bsid(&other->announcement->tunnel.bsid, &tunnel->bsid))
 			home->intent->watched = true;
-	if (home->foreign && same_bsid(&home->present->policy->bsid, &tunnel->bsid))
+	if (home->foreign && !tunnel->csid.flavor &&
+	    same_bsid(&home->present->policy->bsid, &tunnel->bsid))
 		return NULL;
-	if (!binding_is_available(&round->bindings, home, &tunnel->bsid, why)) {
+	if (!binding_is_available(&round->bindings, home, tunnel, why)) {
 		alert(home, *why);
 		return NULL;
 	}
@@ -162,7 +163,9 @@ static void offer_policy(struct round *round, const struct home *home)
 	struct intent *intent = home->intent;
 	g_autoptr(GError) why = NULL;
 	const struct tunnel *bound = choose_bsid(round, home, &why);
-	const struct segment *bsid = bound ? &bound->bsid : NULL;
+	/* With no argument a NEXT-CSID acts as a policy's own SID does, and a REPLACE-CSID not. */
+	const struct segment *bsid =
+		bound && bound->csid.flavor != FLAVOR_REPLACE_CSID ? &bound->bsid : NULL;
 	g_autofree char *policy = NULL, *binding = NULL;
 	bool drops = false, any = false;
 
@@ -180,7 +183,7 @@ static void offer_policy(struct round *round, const struct home *home)
 	}
 	if (!home->foreign)
 		policy = line_policy(intent, bsid, drops);
-	else if (bound)
+	if (bound && (home->foreign || bound->csid.flavor))
 		binding = line_binding(home->name, bound);
 	array_for_each(struct candidate, candidate, intent->candidates) {
 		if (!needs_policy(candidate))

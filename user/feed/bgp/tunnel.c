@@ -30,6 +30,16 @@ enum list_sub_tlv {
 	SEGMENT_TYPE_B = 13,
 };
 
+/* The endpoint behaviours of compressed binding SIDs (RFC 9800 §12.1). */
+enum {
+	B6_ENCAPS_NEXT = 93,
+	B6_ENCAPS_RED_NEXT = 94,
+	BM_NEXT = 95,
+	B6_ENCAPS_REPLACE = 114,
+	BM_REPLACE = 115,
+	B6_ENCAPS_RED_REPLACE = 127,
+};
+
 /* RFC 9012 §2: the type gives the size of the length. */
 static struct cursor take_sub_tlv(struct cursor *from, uint8_t *type)
 {
@@ -72,6 +82,39 @@ static void note_unsupported(struct tunnel *tunnel, const char *what, uint8_t ty
 		tunnel->unsupported = g_strdup_printf("%s %u is not supported", what, type);
 }
 
+static unsigned int flavor_of(uint16_t behavior)
+{
+	switch (behavior) {
+	case B6_ENCAPS_NEXT:
+	case B6_ENCAPS_RED_NEXT:
+	case BM_NEXT:
+		return FLAVOR_NEXT_CSID;
+	case B6_ENCAPS_REPLACE:
+	case B6_ENCAPS_RED_REPLACE:
+	case BM_REPLACE:
+		return FLAVOR_REPLACE_CSID;
+	default:
+		return 0;
+	}
+}
+
+/* §2.4.4.2.4 */
+static struct csid csid_in(struct cursor value)
+{
+	struct csid csid = {};
+
+	take(&value, 2 + SID_SIZE);
+	csid.flavor = flavor_of(take_number(&value, 2));
+	if (!csid.flavor)
+		return csid;
+	take(&value, 2);
+	csid.length = csid.block_bits = take_number(&value, 1);
+	csid.length += take_number(&value, 1);
+	csid.function_bits = take_number(&value, 1);
+	csid.length += csid.function_bits;
+	return csid;
+}
+
 /* §2.4.2 and §2.4.3. A policy has one binding SID here: the first. */
 static void set_bsid(struct tunnel *tunnel, struct cursor value)
 {
@@ -82,8 +125,10 @@ static void set_bsid(struct tunnel *tunnel, struct cursor value)
 	else if (number_in(value) >> LABEL_SHIFT)
 		bsid.label = label_in(value);
 	bsid.given = bsid.label || !bytes_are_zero(bsid.sid.bytes, SID_SIZE);
-	if (bsid.given && !tunnel->bsid.given)
+	if (bsid.given && !tunnel->bsid.given) {
 		tunnel->bsid = bsid;
+		tunnel->csid = csid_in(value);
+	}
 	tunnel->specified_bsid_only |= value.at[0] & FLAG_SPECIFIED_BSID_ONLY;
 	tunnel->drop_upon_invalid |= value.at[0] & FLAG_DROP_UPON_INVALID;
 }

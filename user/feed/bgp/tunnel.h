@@ -5,9 +5,17 @@
 #include "feed/bgp/cursor.h"
 #include "model/policy.h"
 
+/* How an SRv6 binding SID is compressed (RFC 9800 §4). All zero if it is not. */
+struct csid {
+	unsigned int flavor;
+	unsigned int block_bits, function_bits;
+	unsigned int length; /* of the block, the node and the function */
+};
+
 struct tunnel {
 	uint32_t preference;
 	struct segment bsid;
+	struct csid csid;
 	enum enlp enlp;
 	bool specified_bsid_only;
 	bool drop_upon_invalid;
