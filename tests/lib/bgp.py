@@ -23,9 +23,9 @@ def message(kind, body=b""):
     return b"\xff" * 16 + struct.pack("!HB", 19 + len(body), kind) + body
 
 
-def open_message(identifier, asn=AS, hold=90, afis=(1, 2), version=4, four_octet=True):
+def open_message(identifier, asn=AS, hold=90, afis=(1, 2), version=4, four_octet=True, more=b""):
     capabilities = b"".join(struct.pack("!BBHH", 1, 4, afi, SAFI) for afi in afis) + b"\2\0"
-    capabilities += (b"\x41\4" + u32(asn)) * four_octet
+    capabilities += (b"\x41\4" + u32(asn)) * four_octet + more
     return message(OPEN, struct.pack("!BHH4s3B", version, asn if asn < 65536 else 23456, hold,
                                      packed(identifier), len(capabilities) + 2, 2,
                                      len(capabilities)) + capabilities)

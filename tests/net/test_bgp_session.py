@@ -82,6 +82,21 @@ def test_only_a_configured_peer_gets_a_session_and_only_one(lab):
         peer.connect()
 
 
+def test_a_restarted_peer_replaces_its_old_session(lab):
+    established(lab, more=bytes.fromhex("4002 0078"))
+    assert Peer(lab.node).connect().notification() == (6, 7)
+
+    old = established(lab, more=bytes.fromhex("4006 0078 00024980"))
+    old.tell(announce(nlri(1) + nlri(2), LIST))
+    new = Peer(lab.node).connect()
+    new.establish()
+    with pytest.raises(EOFError):
+        old.expect(bgp.NOTIFICATION)
+    assert (new.status()["sessions_lost"], colors(lab.node)) == (1, [1, 2])
+    new.tell(announce(nlri(2), LIST), bgp.END_OF_RIB)
+    wait_until(lambda: colors(lab.node) == [2], "what was not said again to go")
+
+
 def test_a_bad_open_is_answered_with_its_notification(lab):
     peer = Peer(lab.node)
     lab.configure(peer.line())

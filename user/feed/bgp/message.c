@@ -8,6 +8,7 @@ enum {
 	VERSION = 4,
 	AS_TRANS = 23456, /* RFC 6793 */
 	MIN_HOLD_TIME = 3,
+	RESTART_HEADER_SIZE = 2, /* RFC 4724 §3: the families follow it */
 	PARAMETER_CAPABILITIES = 2,
 	PARAMETERS_EXTENDED = 255, /* RFC 9072 */
 };
@@ -75,6 +76,8 @@ static bool parse_capabilities(struct cursor all, struct bgp_open *open)
 		} else if (code == FOUR_OCTET_AS) {
 			open->asn = take_number(&value, 4);
 			open->four_octet_as = true;
+		} else if (code == GRACEFUL_RESTART) {
+			open->graceful_restart = value.left > RESTART_HEADER_SIZE;
 		}
 		open->route_refresh |= code == ROUTE_REFRESH;
 		if (value.overrun)

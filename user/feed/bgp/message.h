@@ -67,6 +67,7 @@ struct bgp_open {
 	unsigned int families; /* 1 << AFI, for those that it has SR Policy for */
 	bool four_octet_as;
 	bool route_refresh;
+	bool graceful_restart; /* for at least one family */
 };
 
 /* Takes the next message off `stream`, if it is whole. */

@@ -185,11 +185,16 @@ static void send_open(struct session *session)
 			     session->offered_hold_time));
 }
 
-/* §6.8: an established session stays. Anything less gives way. */
+/*
+ * §6.8: an established session stays, and anything less gives way. But a peer that offered graceful
+ * restart connects again because it has restarted, and is sent no NOTIFICATION (RFC 4724 §4.2, §5).
+ */
 static void on_accepted(struct transport *transport, int fd)
 {
 	struct session *session = (struct session *)transport;
 
+	if (session->state == SESSION_ESTABLISHED && session->speakers.peer.graceful_restart)
+		give_up(session, "the peer has restarted", NULL);
 	if (session->state == SESSION_ESTABLISHED) {
 		transport_refuse(fd, BGP_COLLISION);
 		return;
