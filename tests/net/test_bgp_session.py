@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """BGP sessions: who may connect, what ends one, and what outlasts it."""
 import signal
+import socket
 import struct
 import subprocess
 import time
@@ -9,12 +10,14 @@ import pytest
 
 from lib import bgp
 from lib.bgp import Peer, announce, attribute, established, nlri, segment_list
-from lib.lab import OUT0
+from lib.lab import OUT0, OUT1
 from lib.node import BUILD
-from lib.packets import NEXT_SID, TO, TO_NET, encapsulated, forwarded, udp, unlabelled
+from lib.packets import (NEXT_SID, TO, TO_NET, encapsulated, forwarded, traffic_class, udp,
+                         unlabelled)
 from lib.stream import streaming
 from lib.wait import PATIENCE, wait_until
 
+TCP_SAVE_SYN, TCP_SAVED_SYN = 27, 28
 LIST, PACKET = segment_list(NEXT_SID), udp(4, TO[4])
 STEER = f"route add {TO_NET[4]} color 1 endpoint {bgp.ENDPOINT}"
 STEERED = OUT0.leaving(encapsulated(forwarded(PACKET), [NEXT_SID]))
@@ -231,6 +234,68 @@ def test_md5_keeps_out_a_peer_without_the_secret(lab, family):
         peer.establish()
 
 
+def test_ttl_security_and_the_marks_on_what_is_sent(lab, family):
+    peer = Peer(lab.node, {4: "127.0.0.2", 6: "::1"}[family])
+    option = {4: (socket.IPPROTO_IP, socket.IP_TTL),
+              6: (socket.IPPROTO_IPV6, socket.IPV6_UNICAST_HOPS)}[family]
+
+    def connect(ttl):
+        peer.sock = peer.socket()
+        peer.sock.setsockopt(*option, ttl)
+        peer.sock.connect((peer.target, bgp.PORT))
+        return peer
+
+    def dropped():
+        names, values = lab.node.run("cat", "/proc/net/netstat").stdout.splitlines()[:2]
+        return int(values.split()[names.split().index("TCPMinTTLDrop")])
+
+    lab.configure(peer.line("passive ttl-security 2"))
+    with pytest.raises(EOFError):
+        connect(253).receive()
+    connect(254).establish()
+    before = dropped()
+    peer.sock.setsockopt(*option, 253)
+    peer.send(announce(nlri(1), LIST))
+    wait_until(lambda: dropped() > before, "the UPDATE to be dropped")
+    assert peer.status()["updates"] == 0
+
+    with peer.socket(1790) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, TCP_SAVE_SYN, 1)
+        listener.listen()
+        lab.configure(peer.line("port 1790"))
+        peer.accept(listener)
+        syn = peer.sock.getsockopt(socket.IPPROTO_TCP, TCP_SAVED_SYN, 512)
+    assert (traffic_class(syn), syn[{4: 8, 6: 7}[family]]) == (0xc0, 255)
+
+
+def test_a_link_local_peer_is_known_by_its_link(lab):
+    lab.ip(*(f"address add fe80::{n}/64 dev {port} nodad" for n in (7, 8) for port in (OUT0, OUT1)),
+           undo=[f"address del fe80::{n}/64 dev {port}" for n in (7, 8) for port in (OUT0, OUT1)])
+    peer = Peer(lab.node, "fe80::8")
+
+    def socket_on(link, port=0):
+        sock = lab.node.socket(socket.AF_INET6, socket.SOCK_STREAM)
+        sock.settimeout(PATIENCE)
+        sock.bind((peer.address, port, 0, lab.node.link(link)["ifindex"]))
+        return sock
+
+    def connect(link):
+        peer.sock = socket_on(link)
+        peer.sock.connect(("fe80::7", bgp.PORT))
+        return peer
+
+    lab.configure(peer.line(f"dev {OUT0} passive"))
+    assert connect(OUT1).notification() == (6, 5)
+    connect(OUT0).establish()
+    with socket_on(OUT1, 1790) as listener:
+        listener.listen()
+        lab.configure(peer.line(f"dev {OUT1} port 1790 source fe80::7"))
+        assert peer.accept(listener) == "fe80::7"
+        peer.establish()
+    lab.configure(peer.line("dev absent"))
+    assert peer.status()["reason"] == "there is no interface absent"
+
+
 def test_the_secret_is_hidden_and_kept(lab):
     node, peer = lab.node, Peer(lab.node, secret="sesame")
     lab.configure()
@@ -255,6 +320,8 @@ def test_wrong_settings_are_refused(lab):
             ("feed add bgp peer 127.0.0.2", "needs 'local-as N' and 'router-id ADDR'"),
             ("feed add bgp peer 127.0.0.2 local-as 1 router-id ::1", "must be an IPv4 address"),
             (Peer(lab.node, "224.0.0.1").line(), "must be a unicast address"),
+            (Peer(lab.node, "fe80::1").line(), "has 'dev NAME'"),
+            (line("dev lo"), "has 'dev NAME'"),
             (line("listen 127.0.0.1"), "'listen' goes with 'passive'"),
             (line("source ::1"), "not of the same family"),
             (line(f"secret {'x' * 81}"), "1 to 80 bytes"),

@@ -34,6 +34,11 @@ static bool is_loopback(const struct addr *addr)
 					 !memcmp(addr->bytes, &in6addr_loopback, addr_size(addr));
 }
 
+static bool needs_link(const struct addr *addr)
+{
+	return addr->family == AF_INET6 && addr_is_link_local(addr);
+}
+
 static bool check_bgp(const struct feed *feed, GError **error)
 {
 	const struct bgp_settings *bgp = &feed->bgp;
@@ -44,10 +49,12 @@ static bool check_bgp(const struct feed *feed, GError **error)
 	if (bgp->router_id.family != AF_INET || !addr_bits(&bgp->router_id, 0, 32))
 		return misuse(error, "router-id %s must be an IPv4 address other than 0.0.0.0",
 			      addr_text(&bgp->router_id).s);
-	if ((!addr_is_unicast(&feed->peer) && !is_loopback(&feed->peer)) ||
-	    (feed->peer.family == AF_INET6 && addr_is_link_local(&feed->peer)))
-		return misuse(error, "peer %s must be a unicast address, and not link-local",
-			      addr_text(&feed->peer).s);
+	if (!addr_is_unicast(&feed->peer) && !is_loopback(&feed->peer))
+		return misuse(error, "peer %s must be a unicast address", addr_text(&feed->peer).s);
+	if (needs_link(&feed->peer) == !*bgp->dev)
+		return misuse(error, "a link-local IPv6 peer, and no other, has 'dev NAME'");
+	if (needs_link(local) && !*bgp->dev)
+		return misuse(error, "%s is link-local, and the peer is not", addr_text(local).s);
 	if (bgp->passive ? bgp->source.family : feed->listen.family)
 		return misuse(error, "'listen' goes with 'passive', and 'source' without it");
 	if (local->family && local->family != feed->peer.family)

@@ -22,6 +22,8 @@ struct bgp_settings {
 	uint32_t local_as, peer_as;
 	struct addr router_id;
 	struct addr source;
+	char dev[IF_NAMESIZE]; /* the link of a link-local peer */
+	uint32_t ttl_security; /* the most hops that the peer may be away, or 0 for any */
 	bool passive;
 	bool md5;
 	char *secret, *secret_file; /* with `md5` and neither, the secret is the one in force */

@@ -2,6 +2,7 @@
 #include "feed/bgp/session.h"
 
 #include <errno.h>
+#include <netinet/ip.h>
 
 #include "base/log.h"
 #include "feed/bgp/sender.h"
@@ -265,9 +266,11 @@ bool session_start(struct session *session, const struct feed *feed, struct even
 		.peer = feed->peer,
 		.local = bgp->passive ? feed->listen : bgp->source,
 		.port = feed->port ?: BGP_PORT,
+		.min_ttl = bgp->ttl_security ? MAXTTL + 1 - (int)bgp->ttl_security : 0,
 		.secret = g_strdup(bgp->secret),
 		.accepted = on_accepted,
 	};
+	g_strlcpy(session->transport.dev, bgp->dev, sizeof(session->transport.dev));
 	session->handlers = handlers;
 	session->loop = loop;
 	session->speakers.local_as = bgp->local_as;

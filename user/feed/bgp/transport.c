@@ -2,6 +2,8 @@
 #include "feed/bgp/transport.h"
 
 #include <errno.h>
+#include <netinet/ip.h>
+#include <netinet/ip6.h>
 #include <netinet/tcp.h>
 #include <unistd.h>
 
@@ -13,11 +15,13 @@
 enum {
 	BACKLOG = MAX_FEEDS,
 	MAX_DISCARDED_BYTES = 16 << 20,
+	MAX_SYN_BYTES = 512,
 };
 
 struct listener {
 	struct addr local;
 	uint16_t port;
+	unsigned int scope;
 	int fd;
 	struct event *readable;
 	GSList *transports;
@@ -30,6 +34,7 @@ union socket_address {
 };
 
 static GSList *listeners;
+static struct rate complaints = { .per_second = 1, .burst = 5 };
 
 static union socket_address socket_address(const struct addr *addr, uint16_t port)
 {
@@ -38,6 +43,12 @@ static union socket_address socket_address(const struct addr *addr, uint16_t por
 	memcpy(addr->family == AF_INET ? (void *)&address.v4.sin_addr : &address.v6.sin6_addr,
 	       addr->bytes, addr_size(addr));
 	return address;
+}
+
+/* The link that one of a transport's addresses is confined to, or 0. */
+static unsigned int scope_of(const struct transport *transport, const struct addr *addr)
+{
+	return *transport->dev && addr_is_link_local(addr) ? if_nametoindex(transport->dev) : 0;
 }
 
 static struct addr addr_of(const union socket_address *address)
@@ -69,16 +80,54 @@ static bool set_secret(int fd, const struct addr *peer, const char *secret, GErr
 					     g_strerror(errno));
 }
 
+static void set_option(int fd, int level, int name, int value)
+{
+	setsockopt(fd, level, name, &value, sizeof(value));
+}
+
+/* Network control (RFC 4594 §3.2), with the TTL that a peer's GTSM looks for. */
+static void set_options(int fd, int family)
+{
+	set_option(fd, SOL_SOCKET, SO_REUSEADDR, true);
+	set_option(fd, IPPROTO_TCP, TCP_NODELAY, true);
+	set_option(fd, IPPROTO_TCP, TCP_SAVE_SYN, true);
+	if (family == AF_INET) {
+		set_option(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6);
+		set_option(fd, IPPROTO_IP, IP_TTL, MAXTTL);
+	} else {
+		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, true);
+		set_option(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6);
+		set_option(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, MAXTTL);
+	}
+}
+
+static void set_min_ttl(int fd, const struct transport *transport)
+{
+	if (transport->peer.family == AF_INET)
+		set_option(fd, IPPROTO_IP, IP_MINTTL, transport->min_ttl);
+	else
+		set_option(fd, IPPROTO_IPV6, IPV6_MINHOPCOUNT, transport->min_ttl);
+}
+
+/* 0 if the kernel has not kept the SYN, as when it answered with a cookie. */
+static int ttl_of_syn(int fd, int family)
+{
+	uint8_t syn[MAX_SYN_BYTES] = {};
+
+	getsockopt(fd, IPPROTO_TCP, TCP_SAVED_SYN, syn, &(socklen_t){ sizeof(syn) });
+	return syn[family == AF_INET ? offsetof(struct iphdr, ttl) :
+				       offsetof(struct ip6_hdr, ip6_hlim)];
+}
+
 static int bound_socket(const struct transport *transport, uint16_t port, GError **error)
 {
 	struct addr local = local_of(transport);
 	union socket_address address = socket_address(&local, port);
-	int fd = socket(local.family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), on = 1;
+	int fd;
 
-	setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
-	setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof(on));
-	if (local.family == AF_INET6)
-		setsockopt(fd, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof(on));
+	address.v6.sin6_scope_id = scope_of(transport, &local);
+	fd = socket(local.family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	set_options(fd, local.family);
 	if (fd < 0 || bind(fd, &address.any, sizeof(address)))
 		error_set(error, ERROR_REFUSED, "cannot bind to %s port %u: %s",
 			  addr_text(&local).s, port, g_strerror(errno));
@@ -89,12 +138,22 @@ static int bound_socket(const struct transport *transport, uint16_t port, GError
 	return -1;
 }
 
+static bool has_link(const struct transport *transport, GError **error)
+{
+	return !*transport->dev || if_nametoindex(transport->dev) ||
+	       refuse(error, "there is no interface %s", transport->dev);
+}
+
 int transport_connect(const struct transport *transport, GError **error)
 {
 	union socket_address peer = socket_address(&transport->peer, transport->port);
-	int fd = bound_socket(transport, 0, error);
+	int fd = has_link(transport, error) ? bound_socket(transport, 0, error) : -1;
 
-	if (fd < 0 || !connect(fd, &peer.any, sizeof(peer)) || errno == EINPROGRESS)
+	if (fd < 0)
+		return fd;
+	set_min_ttl(fd, transport);
+	peer.v6.sin6_scope_id = scope_of(transport, &transport->peer);
+	if (!connect(fd, &peer.any, sizeof(peer)) || errno == EINPROGRESS)
 		return fd;
 	error_set(error, ERROR_REFUSED, "cannot connect: %s", g_strerror(errno));
 	close(fd);
@@ -116,15 +175,32 @@ void transport_refuse(int fd, unsigned int bgp_error)
 	transport_close(fd);
 }
 
-static void hand_over(const struct listener *listener, int fd, struct addr from)
+/* The listener is shared, so it cannot hold each peer to a TTL of its own. */
+static void admit(struct transport *transport, int fd)
 {
-	static struct rate complaints = { .per_second = 1, .burst = 5 };
+	int ttl = ttl_of_syn(fd, transport->peer.family);
+
+	if (ttl >= transport->min_ttl) {
+		set_min_ttl(fd, transport);
+		transport->accepted(transport, fd);
+		return;
+	}
+	if (rate_allows(&complaints))
+		log_warning("refused BGP from %s: its TTL is %d, and 'ttl-security' needs %d",
+			    addr_text(&transport->peer).s, ttl, transport->min_ttl);
+	transport_close(fd);
+}
+
+static void hand_over(const struct listener *listener, int fd, const union socket_address *address)
+{
+	struct addr from = addr_of(address);
 
 	for (GSList *item = listener->transports; item; item = item->next) {
 		struct transport *transport = item->data;
 
-		if (addr_equal(&transport->peer, &from)) {
-			transport->accepted(transport, fd);
+		if (addr_equal(&transport->peer, &from) &&
+		    address->v6.sin6_scope_id == scope_of(transport, &from)) {
+			admit(transport, fd);
 			return;
 		}
 	}
@@ -136,13 +212,13 @@ static void hand_over(const struct listener *listener, int fd, struct addr from)
 static void on_readable(evutil_socket_t listening, short what G_GNUC_UNUSED, void *listener)
 {
 	for (int i = 0; i <= BACKLOG; i++) {
-		union socket_address from = {};
+		union socket_address from = { .v6 = {} };
 		int fd = accept4(listening, &from.any, &(socklen_t){ sizeof(from) },
 				 SOCK_NONBLOCK | SOCK_CLOEXEC);
 
 		if (fd < 0)
 			return;
-		hand_over(listener, fd, addr_of(&from));
+		hand_over(listener, fd, &from);
 	}
 }
 
@@ -161,6 +237,7 @@ static struct listener *listener_new(const struct transport *transport, struct e
 	}
 	listener = g_new(struct listener, 1);
 	*listener = (struct listener){ local_of(transport), transport->port, .fd = fd };
+	listener->scope = scope_of(transport, &listener->local);
 	listener->readable = event_new(loop, fd, EV_READ | EV_PERSIST, on_readable, listener);
 	event_add(listener->readable, NULL);
 	listeners = g_slist_prepend(listeners, listener);
@@ -175,7 +252,8 @@ static struct listener *listener_for(const struct transport *transport, struct e
 	for (GSList *item = listeners; item; item = item->next) {
 		struct listener *listener = item->data;
 
-		if (!addr_equal(&listener->local, &local) || listener->port != transport->port)
+		if (!addr_equal(&listener->local, &local) || listener->port != transport->port ||
+		    listener->scope != scope_of(transport, &local))
 			continue;
 		if (!set_secret(listener->fd, &transport->peer, transport->secret, error))
 			return NULL;
@@ -188,7 +266,8 @@ static struct listener *listener_for(const struct transport *transport, struct e
 
 bool transport_listen(struct transport *transport, struct event_base *loop, GError **error)
 {
-	struct listener *listener = listener_for(transport, loop, error);
+	struct listener *listener =
+		has_link(transport, error) ? listener_for(transport, loop, error) : NULL;
 
 	if (listener)
 		listener->transports = g_slist_prepend(listener->transports, transport);

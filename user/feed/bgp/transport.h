@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The TCP connections of BGP, signed if there is a secret (RFC 2385). */
+/* The TCP connections of BGP, perhaps signed (RFC 2385) or kept near (RFC 5082). */
 #pragma once
 
 #include <event2/event.h>
@@ -9,8 +9,10 @@
 /* Where one peer is to be found. */
 struct transport {
 	struct addr peer;
-	struct addr local; /* any, if it has no family */
+	struct addr local;     /* any, if it has no family */
+	char dev[IF_NAMESIZE]; /* of a link-local peer */
 	uint16_t port;
+	int min_ttl;  /* of what the peer sends, or 0 */
 	char *secret; /* or NULL */
 	/* For one that listens: takes over a connection from the peer. */
 	void (*accepted)(struct transport *transport, int fd);
