@@ -136,6 +136,14 @@ def test_what_cannot_be_used_is_listed_with_the_reason(lab):
     assert peer.tell(withdraw(ROUTE))["left_out"] == []
 
 
+def test_unknown_sub_tlvs_may_be_ignored_but_no_segment(lab):
+    peer = established(lab, STEER, options="passive ignore-unknown")
+    peer.tell(announce(ROUTE, tlv(99, b"x"), segment_list(NEXT_SID, more=tlv(19, bytes(6)))))
+    assert result(lab) == along(NEXT_SID)
+    status = peer.tell(announce(ROUTE, segment_list(NEXT_SID, more=tlv(2, bytes(18)))))
+    assert reasons(status) == ["segment sub-TLV 2 is not supported"]
+
+
 def test_names_stay_text(lab):
     peer = established(lab)
     for given, shown in [(b'a" labels 5 #\\', 'a" labels 5 #\\'), (b"-a\n\xff", r"\x2da\x0a\xff"),

@@ -45,6 +45,8 @@ static const struct option_row options[] = {
 	  "BGP: a third of the hold time to offer (default 30)", .min = 1, .max = UINT16_MAX / 3 },
 	{ "max-paths", "N", &number_value, offsetof(struct feed, bgp.max_paths), RARE,
 	  "BGP: how many paths to take from the peer (default 65536)", .min = 1, .max = MAX_PATHS },
+	{ "ignore-unknown", NULL, &flag_value, offsetof(struct feed, bgp.ignore_unknown), RARE,
+	  .help = "BGP: use a path even if it has sub-TLVs that are not known" },
 	{ "md5", NULL, &flag_value, offsetof(struct feed, bgp.md5), RARE,
 	  .help = "BGP: sign TCP segments (RFC 2385); with no secret, the feed keeps its own" },
 	{ "secret", "TEXT", &text_value, offsetof(struct feed, bgp.secret), SECRET,

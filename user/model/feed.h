@@ -25,6 +25,7 @@ struct bgp_settings {
 	char dev[IF_NAMESIZE]; /* the link of a link-local peer */
 	uint32_t ttl_security; /* the most hops that the peer may be away, or 0 for any */
 	bool passive;
+	bool ignore_unknown;
 	bool md5;
 	char *secret, *secret_file; /* with `md5` and neither, the secret is the one in force */
 	uint32_t keepalive;

@@ -120,6 +120,7 @@ static bool start(struct running_feed *feed, GError **error)
 		.origin = g_intern_string(feed->feed->object.name),
 		.address = feed->feed->peer,
 		.max_paths = feed->feed->bgp.max_paths ?: DEFAULT_BGP_PATHS,
+		.ignores_unknown = feed->feed->bgp.ignore_unknown,
 	};
 	bgp->complaints = (struct rate){ .per_second = 1, .burst = 50 };
 	bgp->refresh = evtimer_new(feed->loop, on_refresh, bgp);

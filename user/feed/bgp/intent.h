@@ -10,6 +10,7 @@ struct bgp_peer {
 	const char *origin; /* of its objects */
 	struct addr address;
 	unsigned int paths, max_paths;
+	bool ignores_unknown;
 };
 
 struct candidate {

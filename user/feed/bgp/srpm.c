@@ -87,11 +87,21 @@ static bool has_room(struct round *round, const struct home *home, GError **erro
 	return refuse(error, "more than the limit of %u policies", MAX_POLICIES);
 }
 
-static bool is_usable(struct round *round, const struct home *home, const struct tunnel *tunnel,
-		      GError **error)
+/* RFC 9830 §4.2.2 */
+static const char *unsupported(const struct candidate *candidate)
 {
-	if (tunnel->unsupported)
-		return refuse(error, "%s", tunnel->unsupported);
+	const struct tunnel *tunnel = &candidate->announcement->tunnel;
+
+	return tunnel->unsupported ?: candidate->peer->ignores_unknown ? NULL : tunnel->unknown;
+}
+
+static bool is_usable(struct round *round, const struct home *home,
+		      const struct candidate *candidate, GError **error)
+{
+	const struct tunnel *tunnel = &candidate->announcement->tunnel;
+
+	if (unsupported(candidate))
+		return refuse(error, "%s", unsupported(candidate));
 	if (!tunnel->lists->len)
 		return refuse(error, "it has no segment list");
 	if (tunnel->specified_bsid_only &&
@@ -108,7 +118,7 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 	struct nlri nlri = nlri_of(home->intent, candidate);
 	const struct tunnel *tunnel = &candidate->announcement->tunnel;
 	g_autoptr(GError) why = NULL;
-	g_autofree char *line = is_usable(round, home, tunnel, &why) ?
+	g_autofree char *line = is_usable(round, home, candidate, &why) ?
 					line_path(home->name, candidate, &why) :
 					NULL;
 	g_autofree char *empty = NULL;
@@ -116,7 +126,7 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 	candidate->offered = line;
 	/* RFC 9830 §2.4.2 */
 	candidate->drops =
-		tunnel->drop_upon_invalid && !tunnel->unsupported && has_room(round, home, NULL);
+		tunnel->drop_upon_invalid && !unsupported(candidate) && has_room(round, home, NULL);
 	if (candidate->drops && !line && home->foreign)
 		empty = line_empty_path(home->name, candidate);
 	offer(candidate->peer, path_key("I flag of", &nlri), empty, NULL);

@@ -28,6 +28,7 @@ enum list_sub_tlv {
 	SEGMENT_TYPE_A = 1,
 	WEIGHT = 9,
 	SEGMENT_TYPE_B = 13,
+	SEGMENT_TYPE_K = 16,
 };
 
 /* The endpoint behaviours of compressed binding SIDs (RFC 9800 §12.1). */
@@ -76,10 +77,10 @@ static bool holds_sid(struct cursor value)
 	return value.left == 2 + SID_SIZE || value.left == 2 + SID_SIZE + 8;
 }
 
-static void note_unsupported(struct tunnel *tunnel, const char *what, uint8_t type)
+static void note_unsupported(char **note, const char *what, uint8_t type)
 {
-	if (!tunnel->unsupported)
-		tunnel->unsupported = g_strdup_printf("%s %u is not supported", what, type);
+	if (!*note)
+		*note = g_strdup_printf("%s %u is not supported", what, type);
 }
 
 static unsigned int flavor_of(uint16_t behavior)
@@ -145,7 +146,10 @@ static const char *add_segment(struct tunnel *tunnel, struct segment_list *list,
 			return "a type B segment has the wrong length";
 		g_array_append_vals(list->segments, (struct addr[]){ sid_in(value) }, 1);
 	} else {
-		note_unsupported(tunnel, "segment sub-TLV", type);
+		/* To ignore what is known to be a segment would make another path of it. */
+		note_unsupported(type && type <= SEGMENT_TYPE_K ? &tunnel->unsupported :
+								  &tunnel->unknown,
+				 "segment sub-TLV", type);
 	}
 	return NULL;
 }
@@ -216,7 +220,7 @@ static const char *parse_sub_tlv(struct tunnel *tunnel, uint8_t type, struct cur
 		return set_name(&tunnel->policy_name, value);
 	default:
 		if (type > LAST_OF_RFC_9012) /* §2.3 has those ignored */
-			note_unsupported(tunnel, "sub-TLV", type);
+			note_unsupported(&tunnel->unknown, "sub-TLV", type);
 		return NULL;
 	}
 }
@@ -258,4 +262,5 @@ void tunnel_clear(struct tunnel *tunnel)
 	g_free(tunnel->policy_name);
 	g_free(tunnel->path_name);
 	g_free(tunnel->unsupported);
+	g_free(tunnel->unknown);
 }

@@ -22,6 +22,7 @@ struct tunnel {
 	char *policy_name, *path_name; /* the peer's bytes, up to any NUL; or NULL */
 	GArray *lists;		       /* of struct segment_list, valid or not */
 	char *unsupported;	       /* why it is not usable (§4.2.2), or NULL */
+	char *unknown;		       /* the same, for a sub-TLV that may be ignored */
 };
 
 /* Fills a zeroed tunnel. Returns why the attribute is malformed, or NULL. */
