@@ -17,7 +17,8 @@ static void check_line(struct announcement *announcement)
 {
 	struct candidate candidate = { .distinguisher = 7, .announcement = announcement };
 	g_autoptr(GError) invalid = NULL, error = NULL;
-	g_autofree char *line = line_path("p", &candidate, &invalid);
+	struct path_context context = { .policy = "p" };
+	g_autofree char *line = line_path(&context, &candidate, &invalid);
 	g_auto(GStrv) words = line ? words_split(line, strlen(line), NULL) : NULL;
 	g_auto(command_t) command = { 0 };
 	const struct path *path;

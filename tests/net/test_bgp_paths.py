@@ -8,6 +8,7 @@ from lib.bgp import (ENDPOINT, Peer, announce, attribute, bsid, established, nlr
 from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, TO, TO_NET, advanced, encapsulated, forwarded, outer, srv6, udp,
                          unlabelled)
+from lib.signing import KEY, sign
 from lib.stream import streaming
 from lib.wait import wait_until
 
@@ -320,6 +321,37 @@ def test_a_held_path_keeps_its_drop_upon_invalid(lab):
     first.hang_up()
     second.tell(announce(nlri(1, distinguisher=2), segment_list(200)))
     assert lab.exchange(PACKET) == []
+
+
+def test_a_template_gives_its_settings_to_the_paths_of_its_colour(lab):
+    peer = established(lab, STEER, KEY.line(), "locator add main fc00:0:1::/48", "template add 1")
+    path = ["fc00:0:2::", "fc00:0:3::"]
+    peer.tell(announce(ROUTE + nlri(2), segment_list(*path)),
+              announce(nlri(1, "192.0.2.3"), segment_list(100)))
+
+    def pushed(*segments, **how):
+        return encapsulated(forwarded(PACKET), segments, **how)
+
+    for words, packet in [("mode encaps.red", pushed(*path)),
+                          ("applies-to both mode encaps.red", pushed(*path, reduced=True)),
+                          ("applies-to fed compress", pushed("fc00:0:2:3::")),
+                          (f"applies-to fed hmac {KEY.id}", sign(pushed(*path)))]:
+        lab.node.cli(f"template replace 1 {words}")
+        assert result(lab) == [OUT0.leaving(packet)]
+        assert peer.status()["left_out"] == []
+
+    for words, wanted in ("", [0xc0000203, 1, None]), ("remote-discriminator 9", [9, 9, None]):
+        lab.node.cli(f"template replace 1 applies-to fed drop-upon-invalid monitor sbfd {words}")
+        paths = [lab.node.show("path", policy=f"bgp-{intent}")
+                 for intent in ("1-192.0.2.3", f"1-{ENDPOINT}", f"2-{ENDPOINT}")]
+        assert [one["remote_discriminator"] or None for one in paths] == wanted
+    name = f"bgp-1-{ENDPOINT}"
+    wait_until(lambda: "S-BFD" in (lab.node.show("path", policy=name)["reason"] or ""),
+               "the unanswered probes to take the path down")
+    lab.node.cli("template del 1")
+    assert lab.node.show("policy", name=name)["active"]
+    for words, complaint in ("applies-to fed metric te", "dynamic"), ("interval 50", "sbfd"):
+        assert complaint in lab.node.cli(f"template add 1 {words}", check=False).stderr
 
 
 def test_maps_that_fill_together_grow_together(own_lab):

@@ -110,27 +110,68 @@ const struct layout compute_layouts[] = {
 	{ 0 },
 };
 
-/* Those from the third on are also a dynamic path's. */
+static struct choice template_scope_choice(unsigned int value)
+{
+	static const struct choice scopes[] = {
+		[TEMPLATE_DYNAMIC] = { "dynamic",
+				       "the paths that it makes on demand (the default)" },
+		[TEMPLATE_FED] = { "fed", "those of its colour from BGP; it makes none" },
+		[TEMPLATE_BOTH] = { "both", "paths of either kind" },
+		{ 0 },
+	};
+
+	return scopes[value];
+}
+
+/* clang-format off */
+#define DROP_OPTION \
+	{ "drop-upon-invalid", NULL, &flag_value, offsetof(struct template, drop_upon_invalid), 0, \
+	  .help = "with no path, drop the traffic and do not send it best effort" }
+
+#define SEGMENT_OPTIONS \
+	{ "mode", NULL, &choice_value, offsetof(struct template, mode), RARE, \
+	  "the headend behaviour", .choice = encap_mode_choice }, \
+	{ "hmac", "KEY", &number_value, offsetof(struct template, hmac), 0, \
+	  "sign the SRH with this key", .min = 1, .max = UINT32_MAX }, \
+	{ "compress", NULL, &flag_value, offsetof(struct template, compress), RARE, \
+	  .help = "compress the segments whose structure is known (RFC 9800)" }
+/* clang-format on */
+
 static const struct option_row template_options[] = {
 	{ "color", "COLOR", &number_value, offsetof(struct template, color),
 	  POSITIONAL | REQUIRED | KEY, "the colour that routes ask for", .min = 1,
 	  .max = UINT32_MAX },
-	{ "drop-upon-invalid", NULL, &flag_value, offsetof(struct template, drop_upon_invalid), 0,
-	  .help = "with no path, drop the traffic and do not send it best effort" },
+	{ "applies-to", NULL, &choice_value, offsetof(struct template, applies_to), RARE,
+	  "which paths get its settings", .choice = template_scope_choice },
+	DROP_OPTION,
 	CONSTRAINT_OPTIONS(struct template),
-	{ "mode", NULL, &choice_value, offsetof(struct template, mode), RARE,
-	  "the headend behaviour", .choice = encap_mode_choice },
-	{ "hmac", "KEY", &number_value, offsetof(struct template, hmac), 0,
-	  "sign the SRH with this key", .min = 1, .max = UINT32_MAX },
-	{ "compress", NULL, &flag_value, offsetof(struct template, compress), RARE,
-	  .help = "compress the segments whose structure is known (RFC 9800)" },
+	SEGMENT_OPTIONS,
+	MONITOR_OPTIONS(struct template),
 	{ 0 },
 };
 
-const struct option_row *const template_path_options = template_options + 2;
+void template_print_constraints(const struct template *template, GString *line)
+{
+	static const struct option_row rows[] = { CONSTRAINT_OPTIONS(struct template), { 0 } };
+
+	options_print(rows, SCOPE_ALL, template, line);
+}
+
+void template_print_settings(const struct template *template, bool labelled, GString *line)
+{
+	static const struct option_row of_segments[] = { SEGMENT_OPTIONS, { 0 } };
+	static const struct option_row of_any[] = { DROP_OPTION,
+						    MONITOR_OPTIONS(struct template),
+						    { 0 } };
+
+	if (!labelled)
+		options_print(of_segments, SCOPE_ALL, template, line);
+	options_print(of_any, SCOPE_ALL, template, line);
+}
 
 static const struct layout template_layouts[] = {
-	{ "", .columns = "color " CONSTRAINT_COLUMNS " mode hmac compress policies" },
+	{ "", .columns = "color applies_to " CONSTRAINT_COLUMNS
+			 " mode hmac compress monitor policies" },
 	{ 0 },
 };
 

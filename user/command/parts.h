@@ -52,6 +52,29 @@ struct choice probe_protocol_choice(unsigned int value);
 	  .help = "goes after the policy's list" }, \
 	NEXTHOPS_OPTION(type, target.nexthops, "where to send packets; flows are shared by weight")
 
+#define MONITOR_OPTIONS(type) \
+	{ "monitor", NULL, &set_value, offsetof(type, monitor.protocols), 0, \
+	  "send these probes along each list", .choice = probe_protocol_choice }, \
+	{ "reply-to", "ADDR", &address_value, offsetof(type, monitor.reply_to), 0, \
+	  .help = "the probes' source, an address of this host" }, \
+	{ "remote-discriminator", "N", &number_value, \
+	  offsetof(type, monitor.remote_discriminator), 0, \
+	  "that of the endpoint's S-BFD reflector", .min = 1, .max = UINT32_MAX }, \
+	{ "interval", "MS", &number_value, offsetof(type, monitor.interval), 0, \
+	  "between S-BFD probes", .min = MIN_PROBE_INTERVAL, .max = MAX_PROBE_INTERVAL, \
+	  .initial = DEFAULT_SBFD_INTERVAL }, \
+	{ "multiplier", "N", &number_value, offsetof(type, monitor.multiplier), 0, \
+	  "a list is down once so many in a row get no answer", .min = 1, .max = UINT8_MAX, \
+	  .initial = DEFAULT_MULTIPLIER }, \
+	{ "hold-down", "MS", &number_value, offsetof(type, monitor.hold_down), 0, \
+	  "how long it must be up again before traffic returns", .max = MAX_HOLD_DOWN, \
+	  .initial = DEFAULT_HOLD_DOWN }, \
+	{ "stamp-interval", "MS", &number_value, offsetof(type, monitor.stamp_interval), 0, \
+	  "between STAMP test packets", .min = MIN_PROBE_INTERVAL, .max = MAX_PROBE_INTERVAL, \
+	  .initial = DEFAULT_STAMP_INTERVAL }, \
+	{ "stamp-port", "N", &number_value, offsetof(type, monitor.stamp_port), 0, \
+	  "the STAMP reflector's UDP port, if not 862", .min = 1, .max = UINT16_MAX }
+
 #define TARGET_COLUMNS "segments others compressed mode source hmac labels policy color endpoint service nexthops origin"
 
 #define LABEL_KEY(explanation) \

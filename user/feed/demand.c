@@ -2,6 +2,7 @@
 #include "feed/demand.h"
 
 #include "base/collections.h"
+#include "base/log.h"
 #include "base/words.h"
 #include "command/constraints.h"
 #include "dataplane/policy.h"
@@ -75,29 +76,52 @@ static bool any_has_moved(void)
 	return false;
 }
 
+static bool lacks_discriminator(const struct monitor *monitor)
+{
+	return monitor_has(monitor, PROBE_SBFD) && !monitor->remote_discriminator;
+}
+
+bool template_for(const struct model *model, uint32_t color, const struct addr *endpoint, bool fed,
+		  struct template *template)
+{
+	g_autofree char *name = g_strdup_printf("%u", color);
+	const struct template *found = (void *)model_find(model, KIND_TEMPLATE, name);
+
+	if (!found || found->applies_to == (fed ? TEMPLATE_DYNAMIC : TEMPLATE_FED))
+		return false;
+	*template = *found;
+	if (lacks_discriminator(&template->monitor))
+		template->monitor.remote_discriminator =
+			addr_bits(endpoint, 8 * addr_size(endpoint) - 32, 32);
+	return true;
+}
+
 static void offer(const struct intent *intent)
 {
 	g_autofree char *color = g_strdup_printf("%u", intent->color);
-	const struct template *template = (void *)model_find(demand.model, KIND_TEMPLATE, color);
 	struct addr_text endpoint = addr_text(&intent->endpoint);
 	g_autofree char *name = g_strdup_printf("color-%s-%s", color, endpoint.s);
 	g_autofree char *path_key = g_strconcat("path of ", name, NULL);
 	g_autoptr(GString) line = g_string_new(NULL);
 	const char *host = host_of(intent);
+	struct template template;
 
-	if (!template || !addr_is_unicast(&intent->endpoint))
+	if (!addr_is_unicast(&intent->endpoint) ||
+	    !template_for(demand.model, intent->color, &intent->endpoint, false, &template))
 		return;
+	if (lacks_discriminator(&template.monitor))
+		log_warning("template %s needs a remote-discriminator for its path to %s", color,
+			    endpoint.s);
 	g_hash_table_insert(demand.asked, g_memdup2(intent, sizeof(*intent)), g_strdup(host));
 	g_string_printf(line, "policy add %s color %s endpoint %s%s", name, color, endpoint.s,
-			template->drop_upon_invalid ? " drop-upon-invalid" : "");
+			template.drop_upon_invalid ? " drop-upon-invalid" : "");
 	if (!host)
 		offers_put(demand.offers, name, line->str);
 
 	words_append(g_string_assign(line, "path add"), host ?: name);
 	g_string_append_printf(line, " preference %d dynamic", PREFERENCE);
-	if (template->drop_upon_invalid)
-		g_string_append(line, " drop-upon-invalid");
-	options_print(template_path_options, SCOPE_ALL, template, line);
+	template_print_constraints(&template, line);
+	template_print_settings(&template, false, line);
 	offers_put(demand.offers, path_key, line->str);
 }
 

@@ -10,3 +10,9 @@ void demand_follow(void);
 void demand_stop(void);
 /* How many policies a template has made. */
 unsigned int demand_count(const struct template *template);
+/*
+ * Copies what a colour's template says for the paths to `endpoint` that are `fed`, or else dynamic.
+ * False if it says nothing for those.
+ */
+bool template_for(const struct model *model, uint32_t color, const struct addr *endpoint, bool fed,
+		  struct template *template);

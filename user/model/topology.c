@@ -253,8 +253,17 @@ static bool template_fits(const struct object *object, struct survey *survey, GE
 static bool template_check(const struct object *object, GError **error)
 {
 	const struct template *template = (const void *)object;
+	struct monitor monitor = template->monitor;
 
-	return dynamic_check(&template->constraints,
+	if (template->applies_to == TEMPLATE_FED && constraints_are_given(&template->constraints))
+		return misuse(
+			error,
+			"constraints are for dynamic paths, which 'applies-to fed' leaves out");
+	/* Each endpoint gives its own. */
+	if (monitor_has(&monitor, PROBE_SBFD) && !monitor.remote_discriminator)
+		monitor.remote_discriminator = 1;
+	return monitor_check(&monitor, error) &&
+	       dynamic_check(&template->constraints,
 			     (struct target){ .mode = template->mode,
 					      .hmac = template->hmac,
 					      .compress = template->compress },

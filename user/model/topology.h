@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/constraints.h"
+#include "model/monitor.h"
 #include "model/survey.h"
 
 enum {
@@ -59,16 +60,24 @@ struct flex_algorithm {
 	struct constraints constraints;
 };
 
-/* Makes a policy for each endpoint that its colour is asked for. */
+enum template_scope {
+	TEMPLATE_DYNAMIC,
+	TEMPLATE_FED,
+	TEMPLATE_BOTH,
+};
+
+/* Makes a policy for each endpoint that its colour is asked for, or sets up a feed's paths. */
 struct template
 {
 	struct object object;
 	uint32_t color;
+	enum template_scope applies_to;
 	bool drop_upon_invalid;
 	struct constraints constraints;
 	enum encap_mode mode;
 	uint32_t hmac;
 	bool compress;
+	struct monitor monitor;
 };
 
 /* What a repair gets round. The last three also cover the link. */

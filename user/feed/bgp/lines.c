@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "base/words.h"
+#include "command/constraints.h"
 #include "model/target.h"
 
 char *line_bsid(const struct segment *bsid)
@@ -74,9 +75,11 @@ static void append_name(GString *line, const struct tunnel *tunnel)
 }
 
 /* RFC 9256 §5.1 */
-static bool check_list(const struct segment_list *list, GError **error)
+static bool check_list(const struct path_context *context, const struct segment_list *list,
+		       GError **error)
 {
-	struct target target = path_target(&(struct path){}, list);
+	bool compress = context->template && context->template->compress && list->segments->len;
+	struct target target = path_target(&(struct path){ .compress = compress }, list);
 
 	if (!list->segments->len && !list->labels->len)
 		return refuse(error, "a list is empty");
@@ -99,17 +102,20 @@ static void append_list(GString *line, const struct segment_list *list)
 	g_string_append_printf(g_string_truncate(line, line->len - 1), " weight %u", list->weight);
 }
 
-static bool append_lists(GString *line, const GArray *lists, GError **invalid)
+static bool append_lists(GString *line, const struct path_context *context, const GArray *lists,
+			 GError **invalid)
 {
 	unsigned int valid = 0, labelled = 0;
 
 	array_for_each(struct segment_list, list, lists) {
-		if (!check_list(list, *invalid ? NULL : invalid))
+		if (!check_list(context, list, *invalid ? NULL : invalid))
 			continue;
 		append_list(line, list);
 		valid++;
 		labelled += !!list->labels->len;
 	}
+	if (context->template)
+		template_print_settings(context->template, labelled, line);
 	if (valid <= MAX_MEMBERS && (!labelled || labelled == valid))
 		return valid;
 	g_clear_error(invalid);
@@ -129,22 +135,26 @@ static GString *path_without_lists(const char *policy, const struct candidate *c
 		announcement->tunnel.preference, ORIGIN_BGP, announcement->originator.asn,
 		addr_text(&announcement->originator.address).s, candidate->distinguisher);
 	append_name(line, &announcement->tunnel);
-	if (announcement->tunnel.drop_upon_invalid)
-		g_string_append(line, " drop-upon-invalid");
 	return line;
 }
 
 char *line_empty_path(const char *policy, const struct candidate *candidate)
 {
-	return g_string_free(path_without_lists(policy, candidate), FALSE);
-}
-
-char *line_path(const char *policy, const struct candidate *candidate, GError **invalid)
-{
-	const struct tunnel *tunnel = &candidate->announcement->tunnel;
 	GString *line = path_without_lists(policy, candidate);
 
+	return g_string_free(g_string_append(line, " drop-upon-invalid"), FALSE);
+}
+
+char *line_path(const struct path_context *context, const struct candidate *candidate,
+		GError **invalid)
+{
+	const struct tunnel *tunnel = &candidate->announcement->tunnel;
+	GString *line = path_without_lists(context->policy, candidate);
+
+	if (tunnel->drop_upon_invalid &&
+	    !(context->template && context->template->drop_upon_invalid))
+		g_string_append(line, " drop-upon-invalid");
 	if (tunnel->enlp)
 		g_string_append_printf(line, " enlp %s", enlp_names[tunnel->enlp]);
-	return g_string_free(line, !append_lists(line, tunnel->lists, invalid));
+	return g_string_free(line, !append_lists(line, context, tunnel->lists, invalid));
 }

@@ -6,6 +6,7 @@
 #include "base/log.h"
 #include "feed/bgp/binding.h"
 #include "feed/bgp/lines.h"
+#include "feed/demand.h"
 
 /* One pass over the intents, during which the model stands still. */
 struct round {
@@ -117,9 +118,13 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 {
 	struct nlri nlri = nlri_of(home->intent, candidate);
 	const struct tunnel *tunnel = &candidate->announcement->tunnel;
+	struct template template;
+	bool has_template = template_for(round->model, nlri.color, &nlri.endpoint, true, &template);
+	struct path_context context = { .policy = home->name,
+					.template = has_template ? &template : NULL };
 	g_autoptr(GError) why = NULL;
 	g_autofree char *line = is_usable(round, home, candidate, &why) ?
-					line_path(home->name, candidate, &why) :
+					line_path(&context, candidate, &why) :
 					NULL;
 	g_autofree char *empty = NULL;
 
