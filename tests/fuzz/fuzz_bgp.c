@@ -12,12 +12,17 @@ enum {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+static const struct graph *no_graph(uint32_t algorithm G_GNUC_UNUSED, GError **error G_GNUC_UNUSED)
+{
+	return NULL;
+}
+
 /* Whatever the peer's names and lists are, the line must be about the path that it announced. */
 static void check_line(struct announcement *announcement)
 {
 	struct candidate candidate = { .distinguisher = 7, .announcement = announcement };
 	g_autoptr(GError) invalid = NULL, error = NULL;
-	struct path_context context = { .policy = "p" };
+	struct path_context context = { .policy = "p", .graph_of = no_graph };
 	g_autofree char *line = line_path(&context, &candidate, &invalid);
 	g_auto(GStrv) words = line ? words_split(line, strlen(line), NULL) : NULL;
 	g_auto(command_t) command = { 0 };

@@ -81,7 +81,9 @@ def test_a_malformed_update_is_a_withdrawal(lab):
              {"tunnel": tunnel(LIST[:-1])},
              *({"tunnel": tunnel(LIST, tlv(kind, bytes(5)))} for kind in (12, 13, 14, 15, 20)),
              *({"tunnel": tunnel(LIST, tlv(kind, b""))} for kind in (128, 129, 130)),
-             *({"tunnel": tunnel(segment_list(more=tlv(kind, bytes(7))))} for kind in (1, 9, 13))]
+             *({"tunnel": tunnel(segment_list(more=tlv(kind, bytes(7))))} for kind in (1, 9, 13)),
+             *({"tunnel": tunnel(segment_list(more=tlv(kind, bytes(size))))}
+               for kind, size in [(1, 2), (13, 2), (3, 8), (7, 41), (14, 26), (16, 59)])]
     routes = [nlri(color) for color in range(1, len(cases) + 2)]
     assert peer.tell(announce(b"".join(routes), LIST))["paths"] == len(routes)
     status = peer.tell(*(announce(route, LIST, **case) for route, case in zip(routes, cases)))
@@ -122,7 +124,7 @@ def test_the_originator(lab):
 def test_what_cannot_be_used_is_listed_with_the_reason(lab):
     peer = established(lab)
     cases = [(LIST + tlv(99, b""), "sub-TLV 99 is not supported"),
-             (segment_list(more=tlv(3, bytes(6))), "segment sub-TLV 3 is not supported"),
+             (segment_list(more=tlv(10, bytes(6))), "segment sub-TLV 10 is not supported"),
              (b"", "it has no segment list"), (segment_list(), "a list is empty"),
              (segment_list(NEXT_SID, 100), "mixes"), (segment_list(100, weight=0), "weight 0"),
              (segment_list(*[100] * 17), "limit is 16"), (segment_list("ff02::1"), "ff02::1"),
@@ -135,6 +137,49 @@ def test_what_cannot_be_used_is_listed_with_the_reason(lab):
     status = peer.tell(announce(ROUTE, segment_list(), LIST))
     assert (status["installed"], reasons(status)) == (2, ["a list is empty"])
     assert peer.tell(withdraw(ROUTE))["left_out"] == []
+
+
+def test_segment_types_c_to_k_resolve_by_the_topology(lab):
+    a, b, c = (f"fc00:0:{name}::1" for name in "abc")
+    peer = established(
+        lab, mpls.BLOCKS, f"node add a self sid {a} label index:1", "algorithm add 128",
+        f"node add b sid {b} label index:2 srgb 20000-20999 prefixes 192.0.2.2/32",
+        f"node add c sid {c} label index:3 prefixes 192.0.2.3/32 algorithm 128 sid fc01::c",
+        f"link add a b metric 1 labels 15001,15002 sids fc00:0:a::e,fc00:0:b::e {OUT0.via()}",
+        "link add b c metric 1 labels 15003,15004 sids fc00:0:b::f,fc00:0:c::f")
+
+    def segment(kind, *fields, flags=0, algorithm=0):
+        return tlv(kind, bytes([flags, algorithm]) + b"".join(
+            u32(one) if isinstance(one, int) else bgp.packed(one) for one in fields))
+
+    def resolved(segments):
+        status = peer.tell(announce(ROUTE, segment_list(more=segments)))
+        if status["left_out"]:
+            return reasons(status)[0]
+        (listed,) = lab.node.show("path")["lists"]
+        return listed["segments"] or listed["labels"]
+
+    own_link = OUT0.ip[6], OUT0.peer[6]
+    for segments, want in [
+            (segment(3, "192.0.2.2") + segment(4, c), [16002, 20003]),
+            (segment(5, 1, "192.0.2.9", 77 << 12), [77]),
+            (segment(6, "192.0.2.3", "192.0.2.2"), [15004]),
+            (segment(8, *own_link) + segment(7, 1, b, 2, c), [15001, 15003]),
+            (segment(14, b, "::", 0, 0) + segment(14, c, flags=0x40, algorithm=128),
+             [b, "fc01::c"]),
+            (segment(16, *own_link) + segment(15, 1, b, 2, c), ["fc00:0:a::e", "fc00:0:b::f"]),
+            (segment(14, c, b), [b]), (segment(14, c, c, flags=0x80), [c])]:
+        assert resolved(segments) == want
+    for segments, reason in [(segment(14, c, b, flags=0x80), f"another SID for node {c}"),
+                             (segment(14, b, flags=0x40, algorithm=128), "no SID for node"),
+                             (segment(5, 1, "192.0.2.2"), "no label for the link from 192.0.2.2"),
+                             (segment(1, 99 << 12) + segment(4, c), "no label for node"),
+                             (segment(15, 1, a, 2, c), "no SID for the link")]:
+        assert reason in resolved(segments)
+    lab.node.cli("link add a c metric 1 sids fc00:0:a::f,fc00:0:c::e")
+    assert lab.node.show("path")["lists"][0]["segments"] == ["fc00:0:a::f"]
+    lab.node.cli("link add a c id 2 metric 1 sids fc00:0:a::d,fc00:0:c::d")
+    assert lab.node.json("path show") == []
 
 
 def test_unknown_sub_tlvs_may_be_ignored_but_no_segment(lab):

@@ -42,8 +42,9 @@ char *line_binding(const char *policy, const struct tunnel *tunnel)
 	GString *line = g_string_new(NULL);
 	bool labelled = false;
 
-	array_for_each(struct segment_list, list, tunnel->lists)
-		labelled |= list->labels->len;
+	array_for_each(struct announced_list, list, tunnel->lists)
+		array_for_each(struct descriptor, descriptor, list->descriptors)
+			labelled |= descriptor->labelled;
 	if (tunnel->bsid.label)
 		g_string_printf(line, "label add %s policy", value);
 	else
@@ -107,12 +108,18 @@ static bool append_lists(GString *line, const struct path_context *context, cons
 {
 	unsigned int valid = 0, labelled = 0;
 
-	array_for_each(struct segment_list, list, lists) {
-		if (!check_list(context, list, *invalid ? NULL : invalid))
+	array_for_each(struct announced_list, announced, lists) {
+		g_autoptr(GArray) segments = g_array_new(false, false, sizeof(struct addr));
+		g_autoptr(GArray) labels = g_array_new(false, false, sizeof(label_t));
+		struct segment_list list = { segments, labels, .weight = announced->weight };
+		GError **why = *invalid ? NULL : invalid;
+
+		if (!descriptors_resolve(announced->descriptors, context->graph_of, &list, why) ||
+		    !check_list(context, &list, why))
 			continue;
-		append_list(line, list);
+		append_list(line, &list);
 		valid++;
-		labelled += !!list->labels->len;
+		labelled += !!labels->len;
 	}
 	if (context->template)
 		template_print_settings(context->template, labelled, line);

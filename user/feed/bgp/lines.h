@@ -9,6 +9,7 @@
 struct path_context {
 	const char *policy;
 	const struct template *template; /* the settings for its colour, or NULL */
+	graph_source *graph_of;
 };
 
 /* The name of the policy that the feeds make, the same whichever of them does. */

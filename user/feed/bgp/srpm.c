@@ -121,7 +121,8 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 	struct template template;
 	bool has_template = template_for(round->model, nlri.color, &nlri.endpoint, true, &template);
 	struct path_context context = { .policy = home->name,
-					.template = has_template ? &template : NULL };
+					.template = has_template ? &template : NULL,
+					.graph_of = topology_graph };
 	g_autoptr(GError) why = NULL;
 	g_autofree char *line = is_usable(round, home, candidate, &why) ?
 					line_path(&context, candidate, &why) :

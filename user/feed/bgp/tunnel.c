@@ -25,10 +25,8 @@ enum sub_tlv {
 };
 
 enum list_sub_tlv {
-	SEGMENT_TYPE_A = 1,
 	WEIGHT = 9,
-	SEGMENT_TYPE_B = 13,
-	SEGMENT_TYPE_K = 16,
+	LAST_SEGMENT_TYPE = 16,
 };
 
 /* The endpoint behaviours of compressed binding SIDs (RFC 9800 §12.1). */
@@ -134,32 +132,29 @@ static void set_bsid(struct tunnel *tunnel, struct cursor value)
 	tunnel->drop_upon_invalid |= value.at[0] & FLAG_DROP_UPON_INVALID;
 }
 
-static const char *add_segment(struct tunnel *tunnel, struct segment_list *list, uint8_t type,
+static const char *add_segment(struct tunnel *tunnel, struct announced_list *list, uint8_t type,
 			       struct cursor value)
 {
-	if (type == SEGMENT_TYPE_A) {
-		if (value.left != 6)
-			return "a type A segment has the wrong length";
-		g_array_append_vals(list->labels, (label_t[]){ label_in(value) }, 1);
-	} else if (type == SEGMENT_TYPE_B) {
-		if (!holds_sid(value))
-			return "a type B segment has the wrong length";
-		g_array_append_vals(list->segments, (struct addr[]){ sid_in(value) }, 1);
-	} else {
-		/* To ignore what is known to be a segment would make another path of it. */
-		note_unsupported(type && type <= SEGMENT_TYPE_K ? &tunnel->unsupported :
-								  &tunnel->unknown,
+	struct descriptor descriptor;
+
+	if (!descriptor_is_known(type)) {
+		/* To ignore a segment of a deprecated type would make another path of it. */
+		note_unsupported(type && type <= LAST_SEGMENT_TYPE ? &tunnel->unsupported :
+								     &tunnel->unknown,
 				 "segment sub-TLV", type);
+		return NULL;
 	}
+	if (!descriptor_parse(type, value, &descriptor))
+		return "a segment has the wrong length";
+	g_array_append_val(list->descriptors, descriptor);
 	return NULL;
 }
 
 /* §2.4.4 */
 static const char *add_list(struct tunnel *tunnel, struct cursor all)
 {
-	struct segment_list list = {
-		.segments = g_array_new(false, false, sizeof(struct addr)),
-		.labels = g_array_new(false, false, sizeof(label_t)),
+	struct announced_list list = {
+		.descriptors = g_array_new(false, false, sizeof(struct descriptor)),
 		.weight = 1,
 	};
 	const char *malformed = NULL;
@@ -237,7 +232,7 @@ const char *tunnel_parse(struct cursor attribute, struct tunnel *tunnel)
 	if (tunnel_type != TUNNEL_SR_POLICY || attribute.left)
 		return "it must have one tunnel, of type SR Policy";
 	tunnel->preference = DEFAULT_PREFERENCE;
-	tunnel->lists = g_array_new(false, false, sizeof(struct segment_list));
+	tunnel->lists = g_array_new(false, false, sizeof(struct announced_list));
 	while (all.left && !malformed) {
 		uint8_t type;
 		struct cursor value = take_sub_tlv(&all, &type);
@@ -253,10 +248,8 @@ const char *tunnel_parse(struct cursor attribute, struct tunnel *tunnel)
 void tunnel_clear(struct tunnel *tunnel)
 {
 	if (tunnel->lists) {
-		array_for_each(struct segment_list, list, tunnel->lists) {
-			g_array_unref(list->segments);
-			g_array_unref(list->labels);
-		}
+		array_for_each(struct announced_list, list, tunnel->lists)
+			g_array_unref(list->descriptors);
 		g_array_unref(tunnel->lists);
 	}
 	g_free(tunnel->policy_name);

@@ -2,14 +2,18 @@
 /* The Tunnel Encapsulation attribute of a candidate path (RFC 9830 §2.2 to §2.4). Pure. */
 #pragma once
 
-#include "feed/bgp/cursor.h"
-#include "model/policy.h"
+#include "feed/bgp/descriptor.h"
 
 /* How an SRv6 binding SID is compressed (RFC 9800 §4). All zero if it is not. */
 struct csid {
 	unsigned int flavor;
 	unsigned int block_bits, function_bits;
 	unsigned int length; /* of the block, the node and the function */
+};
+
+struct announced_list {
+	GArray *descriptors;
+	uint32_t weight;
 };
 
 struct tunnel {
@@ -20,7 +24,7 @@ struct tunnel {
 	bool specified_bsid_only;
 	bool drop_upon_invalid;
 	char *policy_name, *path_name; /* the peer's bytes, up to any NUL; or NULL */
-	GArray *lists;		       /* of struct segment_list, valid or not */
+	GArray *lists;		       /* of struct announced_list, valid or not */
 	char *unsupported;	       /* why it is not usable (§4.2.2), or NULL */
 	char *unknown;		       /* the same, for a sub-TLV that may be ignored */
 };
