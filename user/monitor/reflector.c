@@ -210,7 +210,7 @@ static GHashTable *swap_own(GHashTable *fresh)
 void reflectors_settle(const struct model *model)
 {
 	bool any = g_hash_table_size(model_objects(model, KIND_REFLECTOR));
-	g_autoptr(GHashTable) old = swap_own(any ? own_addresses(model) : NULL);
+	G_GNUC_UNUSED g_autoptr(GHashTable) old = swap_own(any ? own_addresses(model) : NULL);
 
 	for (enum probe_protocol protocol = 0; protocol < PROBE_PROTOCOLS; protocol++) {
 		struct listener *listener = &listeners[protocol];
