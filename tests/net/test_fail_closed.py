@@ -150,6 +150,19 @@ def test_a_driver_that_does_not_run_its_program(vpn):
 
 
 @with_tcx
+def test_lapses_that_were_mended_do_not_add_up(vpn):
+    """The port leaves the kernel nothing, so only what it forwards shows that XDP runs again."""
+    vpn.serve("auto")
+    for lapse in 1, 2, 3:
+        with vpn.skipping_xdp():
+            wait_until(lambda: vpn.carries() and vpn.shown()["repairs"] == lapse, "a repair")
+        for _ in range(8):
+            assert vpn.carries()
+            time.sleep(0.1)
+    assert vpn.shown()["hook"] == "native"
+
+
+@with_tcx
 def test_what_rightly_skips_xdp_is_no_lapse(vpn):
     """The host's own broadcasts, and packets that it is given after a decapsulation."""
     sid = "fc00:0:1:100::"

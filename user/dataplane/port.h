@@ -49,6 +49,7 @@ struct port {
 
 	/* The watchdog's. */
 	uint64_t passed;
+	uint64_t served; /* 0 until the first look after a revival */
 	unsigned int strikes;
 	uint64_t repairs;
 };

@@ -37,13 +37,39 @@ static void check_tc(struct port *port, const struct link *link)
 		attach_note_repair(port, link, lapse);
 }
 
+static uint64_t served_by(const struct port *port)
+{
+	struct port_traffic counters = port_counters_read(port->slot);
+
+	return counters.rx.packets - counters.passed.packets;
+}
+
+/*
+ * Whether a frame has come to tc since the last look. If none has, and yet some were served, a
+ * revived XDP is at work: a core port may never pass a frame to show that.
+ */
+static bool take_reached_tc(struct port *port)
+{
+	bool has_served, reached;
+
+	if (!port->choice.revivals)
+		return port_take_reached_tc(port);
+	has_served = port->served && served_by(port) != port->served;
+	reached = port_take_reached_tc(port);
+	port->served = served_by(port);
+	/* A frame for a device above the port leaves no mark. */
+	if (has_served && !reached && !port_has_flags(port, PORT_STACKED))
+		port->strikes = port->choice.revivals = 0;
+	return reached;
+}
+
 /* Each frame that comes to tc has been passed by XDP, and counted there, if XDP runs. */
 static void check_xdp(struct port *port, const struct link *link)
 {
 	uint64_t passed;
 
 	/* With a refusal, the program is one that the driver will not let go of. */
-	if (port->hook != HOOK_NATIVE || port->choice.refusal || !port_take_reached_tc(port))
+	if (port->hook != HOOK_NATIVE || port->choice.refusal || !take_reached_tc(port))
 		return;
 	passed = port_counters_read(port->slot).passed.packets;
 	if (passed != port->passed) {
@@ -53,6 +79,7 @@ static void check_xdp(struct port *port, const struct link *link)
 		attach_note_repair(port, link, "the driver does not run its XDP program");
 		choice_revive(port, link);
 		port->hook = HOOK_TC;
+		port->served = 0;
 		port->unsettled = true;
 	}
 }
