@@ -55,9 +55,7 @@ static __always_inline enum reason refuse_source(ctx_t *ctx, struct packet *pkt)
 		return REASON_BOUNDARY_SOURCE;
 	to = fib_lookup(pkt, port->table, ip->destination.half[0], ip->destination.half[1],
 			ASK_IP6);
-	if (ref_kind(to) == REF_LOCAL || to == make_ref(REF_KERNEL, REASON_MARTIAN))
-		return REASON_NONE;
-	return REASON_BOUNDARY_SOURCE;
+	return is_for_host(to) ? REASON_NONE : REASON_BOUNDARY_SOURCE;
 }
 SUBPROGRAM(refuse_source)
 

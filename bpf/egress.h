@@ -66,14 +66,9 @@ static __always_inline bool is_switched(struct __sk_buff *skb, const struct pack
 					const struct eth *eth)
 {
 	const struct port_entry *port = entry_at(ports, pkt->port);
-	struct stacked_mac key = { .port = pkt->port };
 
-	if (!skb->ingress_ifindex || is_mac_of(eth->source, port->link))
-		return false;
-	if (bpf_map_lookup_elem(&stacked_macs, &key))
-		return false;
-	__builtin_memcpy(key.mac, eth->source, sizeof(key.mac));
-	return !bpf_map_lookup_elem(&stacked_macs, &key);
+	return skb->ingress_ifindex && !is_mac_of(eth->source, port->link) &&
+	       !is_stacked_mac(pkt->port, eth->source);
 }
 
 /* Whether it is unicast IP that the kernel has routed. */

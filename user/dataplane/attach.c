@@ -76,10 +76,9 @@ void attach_note_fault(struct port *port, const struct link *link)
 /* Returns why the port cannot have what was asked for, or NULL. */
 static const char *attach(struct port *port, const struct link *link)
 {
-	bool had_xdp = port->hook == HOOK_NATIVE || port->hook == HOOK_GENERIC;
 	const char *refusal;
 
-	if (had_xdp && !swapping && xdp_current_mode(port->ifindex) != port->hook)
+	if (port_runs_xdp(port) && !swapping && xdp_current_mode(port->ifindex) != port->hook)
 		attach_note_repair(port, link, "its XDP program was taken off");
 	if (port->hook == HOOK_AUTO)
 		port_set_flag(port, PORT_TC, xdp_mode(port->ifindex) == HOOK_TC);

@@ -11,7 +11,7 @@
  * comes to no more than its own lookup gets none, and its packets pay nothing.
  *
  * The host's addresses, and the SIDs and steering routes that are srbpf's own, come before any
- *rule.
+ * rule.
  */
 #pragma once
 

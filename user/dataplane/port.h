@@ -59,13 +59,18 @@ extern const struct installer port_installer;
 /* Of struct port. */
 GHashTable *ports_all(void);
 void port_set_flag(const struct port *port, enum port_flag flag, bool value);
-/* Whether it has any of them. */
 /* A port that is astray is isolated. */
 void port_set_astray(struct port *port, bool astray);
+/* Whether it has any of them. */
 bool port_has_flags(const struct port *port, unsigned int flags);
 uint32_t port_table(const struct port *port);
 /* Whether a frame has come to tc behind XDP since the last call. */
 bool port_take_reached_tc(const struct port *port);
+
+static inline bool port_runs_xdp(const struct port *port)
+{
+	return port->hook == HOOK_NATIVE || port->hook == HOOK_GENERIC;
+}
 
 static inline const char *port_tc_fault(const struct port *port)
 {

@@ -26,15 +26,10 @@ static struct {
 	int64_t quiet_until;
 } watch;
 
-static bool runs_xdp(const struct port *port)
-{
-	return port->hook == HOOK_NATIVE || port->hook == HOOK_GENERIC;
-}
-
 static bool is_wanted(void)
 {
 	hash_for_each(struct port, port, ports_all())
-		if (runs_xdp(port))
+		if (port_runs_xdp(port))
 			return true;
 	return false;
 }

@@ -180,8 +180,10 @@ struct way *way_drop(enum reason reason)
 }
 
 static const enum pool_id entry_pools[] = {
-	[REF_SID] = POOL_SIDS,	   [REF_ROUTE] = POOL_ROUTES, [REF_ENCAP] = POOL_ENCAPS,
-	[REF_LABEL] = POOL_STACKS, [REF_PUSH] = POOL_STACKS,
+	[REF_SID] = POOL_SIDS,
+	[REF_ROUTE] = POOL_ROUTES,
+	[REF_LABEL] = POOL_STACKS,
+	[REF_PUSH] = POOL_STACKS,
 };
 
 static void retire_entry(struct way *way)

@@ -7,6 +7,7 @@
 #include "dataplane/port.h"
 #include "dataplane/table.h"
 #include "dataplane/vpn_address.h"
+#include "doctor/carried.h"
 #include "doctor/checks.h"
 #include "kernel/own_route.h"
 
@@ -37,20 +38,6 @@ static void sample(const struct route_key *key, ref_t ref, void *inquiry)
 	}
 	if (prefixes->len < SAMPLES)
 		g_array_append_val(prefixes, key->prefix);
-}
-
-/* A default route's first addresses are no host's, so one for benchmarks stands in (RFC 6890). */
-static struct addr host_in(const struct prefix *prefix)
-{
-	static const uint8_t ip4[4] = { 198, 18, 0, 1 }, ip6[16] = { 0x20, 1, 0, 2, [15] = 1 };
-	struct addr host =
-		addr_from(prefix->addr.family, prefix->addr.family == AF_INET ? ip4 : ip6);
-
-	if (prefix_contains(prefix, &host))
-		return host;
-	host = prefix->addr;
-	host.bytes[addr_size(&host) - 1] |= prefix->len + 2U <= addr_size(&host) * 8 ? 2 : 0;
-	return host;
 }
 
 static void report_route(json_t *findings, const struct link *link, const struct addr *own,

@@ -141,6 +141,20 @@ bool port_routes(const struct port *port)
 	return link && link->up && !((struct port_entry *)pool_at(POOL_PORTS, port->slot))->circuit;
 }
 
+/* A default route's first addresses are no host's, so one for benchmarks stands in (RFC 6890). */
+struct addr host_in(const struct prefix *prefix)
+{
+	static const uint8_t ip4[4] = { 198, 18, 0, 1 }, ip6[16] = { 0x20, 1, 0, 2, [15] = 1 };
+	struct addr host =
+		addr_from(prefix->addr.family, prefix->addr.family == AF_INET ? ip4 : ip6);
+
+	if (prefix_contains(prefix, &host))
+		return host;
+	host = prefix->addr;
+	host.bytes[addr_size(&host) - 1] |= prefix->len + 2U <= addr_size(&host) * 8 ? 2 : 0;
+	return host;
+}
+
 bool link_is_numbered(const struct link *link, int family)
 {
 	array_for_each(struct prefix, own, link->addresses)

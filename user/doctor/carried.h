@@ -31,6 +31,8 @@ const struct table_use *carried_in(const struct carried *carried, uint32_t table
 unsigned int payloads_routed(const struct object *object);
 /* Whether a port is up, and takes IP rather than all frames as they are. */
 bool port_routes(const struct port *port);
+/* An address that a host in the prefix might have, to ask the kernel about. */
+struct addr host_in(const struct prefix *prefix);
 /* Whether it has an address of the family, other than a link-local one. */
 bool link_is_numbered(const struct link *link, int family);
 /* Whether the kernel forwards what arrives on it. */

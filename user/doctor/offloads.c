@@ -78,7 +78,7 @@ void check_offloads(json_t *findings)
 	bool runs_xdp = false;
 
 	hash_for_each(struct port, port, ports_all()) {
-		runs_xdp |= port->hook == HOOK_NATIVE || port->hook == HOOK_GENERIC;
+		runs_xdp |= port_runs_xdp(port);
 		if (!add_offload(findings, port->interface->name, "", port->choice.warning))
 			add_offload(findings, port->interface->name, "", port->choice.why);
 	}

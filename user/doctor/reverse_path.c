@@ -34,23 +34,11 @@ static void check_skipped(const struct inquiry *inquiry, const struct port *port
 		    forwards ? "forwards" : "steers");
 }
 
-/* A default route's first addresses are no host's, so one for benchmarks stands in. */
-static struct addr sender_in(const struct prefix *prefix)
-{
-	static const struct addr benchmarking = { AF_INET, { 198, 18, 0, 1 } }; /* RFC 6890 */
-	struct addr host = prefix->addr;
-
-	if (prefix_contains(prefix, &benchmarking))
-		return benchmarking;
-	host.bytes[3] |= prefix->len <= 30 ? 2 : 0;
-	return host;
-}
-
 /* A loose filter still needs a route to the source, and an address on the link. */
 static void report_loss(const struct inquiry *inquiry, const struct link *link,
 			const struct prefix *remote, const struct addr *own)
 {
-	struct addr sender = sender_in(remote);
+	struct addr sender = host_in(remote);
 	bool loose_would_do = rp_filter_of(link) == RP_FILTER_STRICT &&
 			      link_is_numbered(link, AF_INET) &&
 			      own_route_link(inquiry->socket, own, &sender) > 0;
@@ -76,7 +64,7 @@ static void check_arrival(const struct inquiry *inquiry, const struct link *link
 	if (g_hash_table_contains(inquiry->blamed, link) || !rp_filter_of(link))
 		return;
 	array_for_each(struct prefix, remote, use->remote) {
-		struct addr sender = sender_in(remote);
+		struct addr sender = host_in(remote);
 
 		if (!kernel_accepts(inquiry->socket, link, &sender, own)) {
 			report_loss(inquiry, link, remote, own);

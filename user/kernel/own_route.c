@@ -16,15 +16,22 @@ static void read_link(const struct nlmsghdr *message, void *ifindex)
 					  OWN_ROUTE_LOCAL;
 }
 
-int own_route_link(struct mnl_socket *socket, const struct addr *from, const struct addr *to)
+void route_query_begin(struct netlink_request *request, const struct addr *from,
+		       const struct addr *to)
 {
-	struct netlink_request request;
-	struct rtmsg *route = netlink_begin(&request, RTM_GETROUTE, 0, sizeof(*route));
-	int ifindex = 0;
+	struct rtmsg *route = netlink_begin(request, RTM_GETROUTE, 0, sizeof(*route));
 
 	route->rtm_family = to->family;
 	route->rtm_src_len = route->rtm_dst_len = addr_size(to) * 8;
-	mnl_attr_put(&request.header, RTA_SRC, addr_size(from), from->bytes);
-	mnl_attr_put(&request.header, RTA_DST, addr_size(to), to->bytes);
+	mnl_attr_put(&request->header, RTA_SRC, addr_size(from), from->bytes);
+	mnl_attr_put(&request->header, RTA_DST, addr_size(to), to->bytes);
+}
+
+int own_route_link(struct mnl_socket *socket, const struct addr *from, const struct addr *to)
+{
+	struct netlink_request request;
+	int ifindex = 0;
+
+	route_query_begin(&request, from, to);
 	return netlink_ask(socket, &request, read_link, &ifindex) ? 0 : ifindex;
 }

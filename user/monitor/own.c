@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/exchange.h"
+#include "model/kind.h"
 
 DEFINE_HASH_KEY(own, struct addr)
 
@@ -26,7 +27,7 @@ GHashTable *own_addresses(const struct model *model)
 		if (exchange_table_of(link->ifindex) == TABLE_MAIN)
 			add_link(own, link);
 	hash_for_each(struct sid, sid, model_objects(model, KIND_SID))
-		if (!sid->home.id && !*sid->home.vrf)
+		if (!table_is_given(&sid->home))
 			add(own, &sid->prefix.addr);
 	return own;
 }

@@ -88,24 +88,13 @@ static void stagger_labels(const struct layer *layer, const struct launch *launc
 static bool limit_in_udp_tunnel(const struct layer *tunnel, const struct launch *launch)
 {
 	struct ip_packet outer;
-	uint8_t *udp;
-	uint16_t sum;
-	size_t len;
 
 	if (!ip_packet_parse(&outer, tunnel->ethertype, tunnel->bytes, tunnel->len) ||
 	    !ip_packet_is_mpls_in_udp(&outer))
 		return false;
 	set_hops(tunnel + 1, launch->hops);
 	stagger_labels(tunnel + 1, launch);
-	if (outer.family == AF_INET)
-		return true;
-	udp = tunnel->bytes + outer.upper;
-	len = tunnel->len - outer.upper;
-	store_be16(udp + offsetof(struct udp, checksum), 0);
-	sum = checksum_finish(checksum_add(
-		checksum_pseudo_header(&outer.source, &outer.destination, NEXT_UDP, len), udp,
-		len));
-	memcpy(udp + offsetof(struct udp, checksum), &(uint16_t){ sum ?: 0xffff }, sizeof(sum));
+	udp_tunnel_fit(&outer, tunnel->bytes + outer.upper);
 	return true;
 }
 

@@ -159,6 +159,22 @@ bool ip_packet_is_mpls_in_udp(const struct ip_packet *packet)
 		       MPLS_UDP_PORT;
 }
 
+/* RFC 7510 §3: only IPv6 needs a checksum. */
+void udp_tunnel_fit(const struct ip_packet *packet, uint8_t *udp)
+{
+	size_t len = packet->len - packet->upper;
+	uint16_t checksum;
+	uint64_t sum;
+
+	store_be16(udp + offsetof(struct udp, length), len);
+	store_be16(udp + offsetof(struct udp, checksum), 0);
+	if (packet->family == AF_INET)
+		return;
+	sum = checksum_pseudo_header(&packet->source, &packet->destination, NEXT_UDP, len);
+	checksum = checksum_finish(checksum_add(sum, udp, len)) ?: UINT16_MAX;
+	memcpy(udp + offsetof(struct udp, checksum), &checksum, sizeof(checksum));
+}
+
 bool layer_enter(struct layer *layer)
 {
 	struct ip_packet packet;

@@ -31,6 +31,8 @@ bool ip_packet_parse(struct ip_packet *packet, uint16_t ethertype, const void *b
  */
 bool ip_packet_is_sound(const struct ip_packet *packet, bool partial);
 bool ip_packet_is_mpls_in_udp(const struct ip_packet *packet);
+/* Gives the UDP header of such a packet, which is at `udp`, its length and its checksum. */
+void udp_tunnel_fit(const struct ip_packet *packet, uint8_t *udp);
 uint16_t ethertype_of(int family);
 /* The EtherType of what a tunnel carries as `protocol`, or 0. */
 uint16_t tunnelled_type(uint8_t protocol);

@@ -25,21 +25,6 @@ bool punt_parse_own(const struct punt *punt, struct ip_packet *packet)
 	return ip_packet_parse(packet, type, punt->packet + prefix, punt->len - prefix);
 }
 
-/* RFC 7510 §3: only IPv6 needs a checksum. */
-static void fit_udp(const struct ip_packet *packet, uint8_t *udp)
-{
-	size_t len = packet->len - packet->upper;
-	uint16_t checksum = 0;
-
-	store_be16(udp + offsetof(struct udp, length), len);
-	store_be16(udp + offsetof(struct udp, checksum), 0);
-	if (packet->family == AF_INET6)
-		checksum =
-			checksum_finish(checksum_add(checksum_pseudo_header(&packet->source, &packet->destination, NEXT_UDP, len), udp, len)) ?:
-				UINT16_MAX;
-	memcpy(udp + offsetof(struct udp, checksum), &checksum, sizeof(checksum));
-}
-
 /* Gives the headers in front of the last `len` bytes their lengths, and then their checksums. */
 static void fit_headers(struct layer layer, size_t len)
 {
@@ -59,7 +44,7 @@ static void fit_headers(struct layer layer, size_t len)
 		fit_headers(inner, len);
 	if (ip_packet_parse(&packet, layer.ethertype, layer.bytes, layer.len) &&
 	    ip_packet_is_mpls_in_udp(&packet))
-		fit_udp(&packet, layer.bytes + packet.upper);
+		udp_tunnel_fit(&packet, layer.bytes + packet.upper);
 }
 
 struct punt *punt_with_packet(const struct punt *punt, const void *packet, size_t len)
