@@ -264,6 +264,20 @@ static inline bool lab_equals_kernel(bool explain)
 	return false;
 }
 
+/* The kernel's dump shows a change of carrier up to a second before any message does. */
+static inline bool lab_comes_to_equal_kernel(void)
+{
+	enum { TRIES = 200 };
+
+	for (int tries = 1; !lab_equals_kernel(tries == TRIES); tries++) {
+		if (tries == TRIES)
+			return false;
+		g_usleep(50000);
+		mirror_catch_up();
+	}
+	return true;
+}
+
 static inline bool is_running(int ifindex)
 {
 	return mirror_link(ifindex)->flags & IFF_RUNNING;

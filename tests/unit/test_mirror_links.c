@@ -60,7 +60,7 @@ TEST(neighbors_are_followed)
 	ip("neigh replace 10.0.1.2 dev a lladdr 02:00:00:00:00:02 nud reachable");
 	assert_int_equal(state_of(&key), NEIGHBOR_VALID);
 	assert_memory_equal(mirror_neighbor(&key)->mac, "\2\0\0\0\0\2", ETH_ALEN);
-	assert_true(lab_equals_kernel(true));
+	assert_true(lab_comes_to_equal_kernel());
 	ip("link set dev a down");
 	assert_null(mirror_neighbor(&key));
 }

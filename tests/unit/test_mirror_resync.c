@@ -69,14 +69,11 @@ static char *random_commands(int count)
 	return g_string_free(out, false);
 }
 
-/* The kernel reports a change of carrier up to a second late. */
 static void expect_convergence(const char *commands)
 {
-	for (int tries = 0; mirror_catch_up(), !lab_equals_kernel(tries == 60); tries++) {
-		if (tries == 60)
-			fail_msg("the mirror differs after:\n%s", commands);
-		g_usleep(50000);
-	}
+	mirror_catch_up();
+	if (!lab_comes_to_equal_kernel())
+		fail_msg("the mirror differs after:\n%s", commands);
 }
 
 TEST(random_changes)
@@ -156,7 +153,7 @@ TEST(a_burst_overflows_the_queue)
 	assert_int_not_equal(mirror_sync.generation, generation);
 	assert_int_equal(mirror_route_count(), count + BURST);
 	assert_int_equal(mirror_ingress_table(mirror_link(11), AF_INET), 9);
-	assert_true(lab_equals_kernel(true));
+	assert_true(lab_comes_to_equal_kernel());
 }
 
 int main(void)

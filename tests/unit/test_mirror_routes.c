@@ -19,7 +19,7 @@ static void expect_in(uint32_t table, const char *prefix, const char *expected)
 	g_autofree char *text = chain_text(&key);
 
 	assert_string_equal(text, expected);
-	assert_true(lab_equals_kernel(true));
+	assert_true(lab_comes_to_equal_kernel());
 }
 
 static void step(const char *commands, const char *prefix, const char *expected)
@@ -50,7 +50,7 @@ static void expect_hops(const char *prefix, const char *expected)
 	g_autofree char *text = hops_text(nexthops_to(prefix));
 
 	assert_string_equal(text, expected);
-	assert_true(lab_equals_kernel(true));
+	assert_true(lab_comes_to_equal_kernel());
 }
 
 TEST(ipv4_rivals_keep_the_kernels_order)
