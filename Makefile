@@ -12,12 +12,20 @@ CFLAGS ?= -O2 -g -D_FORTIFY_SOURCE=2 -fstack-protector-strong
 CLI_PACKAGES := glib-2.0 jansson
 PACKAGES := $(CLI_PACKAGES) libbpf libmnl libevent libevent_pthreads libcrypto
 
-WARNINGS := -Wall -Wextra -Werror -Wshadow -Wmissing-prototypes
-USER_FLAGS := -std=gnu11 -D_GNU_SOURCE -DSRBPF_VERSION='"$(VERSION)"' $(WARNINGS) \
-	-I$(INCLUDE) -Iuser -isystem $(BUILD)/gen \
-	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
-BPF_FLAGS := -std=gnu11 -target bpf -mcpu=v3 -O2 -g -fno-strict-aliasing -Wall -Wextra -Werror \
-	-I$(INCLUDE) -isystem $(BUILD)/gen -idirafter /usr/include/$(shell $(CLANG) -print-multiarch)
+# A new compiler's warning must not stop a user's build. The project's own checks set WERROR.
+WARNINGS = -Wall -Wextra $(if $(filter 1,$(WERROR)),-Werror)
+$(BUILD)/unit/% $(BUILD)/tidy/% interop: WERROR := 1
+
+# Debian 12's GLib is the oldest: nothing newer is used, and what later ones deprecate is no concern.
+GLIB_API := $(foreach end,MIN_REQUIRED MAX_ALLOWED,-DGLIB_VERSION_$(end)=GLIB_VERSION_2_74)
+PACKAGE_FLAGS := $(GLIB_API) $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
+USER_FLAGS = -std=gnu11 -D_GNU_SOURCE -DSRBPF_VERSION='"$(VERSION)"' $(WARNINGS) -Wshadow \
+	-Wmissing-prototypes -I$(INCLUDE) -Iuser -isystem $(BUILD)/gen $(PACKAGE_FLAGS)
+
+# For BPF, clang does not look where the distribution keeps <asm/types.h>, as it does for the host.
+HOST_HEADERS := $(shell $(CLANG) -v -E -x c /dev/null 2>&1 | sed -n 's|^ \(/[^ ]*\)$$|-idirafter \1|p')
+BPF_FLAGS = -std=gnu11 -target bpf -mcpu=v3 -O2 -g -fno-strict-aliasing $(WARNINGS) \
+	-I$(INCLUDE) -isystem $(BUILD)/gen $(HOST_HEADERS)
 
 sources = $(wildcard $(1:%=user/%/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
