@@ -6,6 +6,7 @@
 #include "daemon/request.h"
 #include "dataplane/report.h"
 #include "dataplane/sync.h"
+#include "doctor/carried.h"
 #include "doctor/checks.h"
 
 enum {
@@ -104,5 +105,6 @@ json_t *handle_doctor(G_GNUC_UNUSED struct request *request, G_GNUC_UNUSED GErro
 	findings_of_kernel(findings);
 	for (size_t i = 0; i < G_N_ELEMENTS(checks); i++)
 		run_check(&checks[i], findings);
+	carried_forget();
 	return findings;
 }

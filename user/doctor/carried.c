@@ -98,7 +98,7 @@ static void note_sid(struct carried *carried, const struct sid *sid)
 		carried->fed_sid = carried->any_fed[false] = &sid->object;
 }
 
-struct carried carried_find(void)
+static struct carried find(void)
 {
 	const struct model *model = installed_model();
 	struct carried carried = {};
@@ -119,10 +119,19 @@ struct carried carried_find(void)
 	return carried;
 }
 
-void carried_clear(struct carried *carried)
+static struct carried found;
+
+const struct carried *carried_now(void)
 {
-	for (size_t i = 0; i < G_N_ELEMENTS(carried->tables); i++)
-		g_hash_table_unref(carried->tables[i]);
+	if (!found.tables[0])
+		found = find();
+	return &found;
+}
+
+void carried_forget(void)
+{
+	for (size_t i = 0; i < G_N_ELEMENTS(found.tables); i++)
+		g_clear_pointer(&found.tables[i], g_hash_table_unref);
 }
 
 const struct table_use *carried_in(const struct carried *carried, uint32_t table, int family)

@@ -22,8 +22,9 @@ struct carried {
 	const struct object *fed_segments, *fed_labels; /* routes that push them */
 };
 
-struct carried carried_find(void);
-void carried_clear(struct carried *carried);
+/* It takes a walk over every object, so the checks of one run share it, until carried_forget(). */
+const struct carried *carried_now(void);
+void carried_forget(void);
 /* Never NULL. */
 const struct table_use *carried_in(const struct carried *carried, uint32_t table, int family);
 

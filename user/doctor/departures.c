@@ -161,11 +161,10 @@ static void check_frame_routes(json_t *findings)
 
 void check_vpn_rules(json_t *findings)
 {
-	struct carried carried = carried_find();
+	const struct carried *carried = carried_now();
 
-	check_local_rule(findings, &carried, AF_INET);
-	check_local_rule(findings, &carried, AF_INET6);
-	carried_clear(&carried);
+	check_local_rule(findings, carried, AF_INET);
+	check_local_rule(findings, carried, AF_INET6);
 	check_leaks(findings);
 	hash_for_each(struct port, port, ports_all())
 		if (port_routes(port))
@@ -187,7 +186,7 @@ static void check_vrf_filter(json_t *findings, const struct carried *carried,
 
 void check_departures(json_t *findings)
 {
-	struct carried carried = carried_find();
+	const struct carried *carried = carried_now();
 
 	hash_for_each(struct port, port, ports_all()) {
 		if (!port_routes(port))
@@ -195,10 +194,9 @@ void check_departures(json_t *findings)
 		check_explicit_null(findings, port);
 		check_ip6_mtu(findings, mirror_link(port->ifindex));
 	}
-	if (carried.sid || carried.fed_label)
+	if (carried->sid || carried->fed_label)
 		check_frame_routes(findings);
 	hash_for_each(struct link, link, mirror_links())
 		if (link->vrf_table)
-			check_vrf_filter(findings, &carried, link);
-	carried_clear(&carried);
+			check_vrf_filter(findings, carried, link);
 }

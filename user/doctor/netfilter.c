@@ -119,18 +119,17 @@ void check_netfilter(json_t *findings)
 {
 	int failure;
 	g_autoptr(GArray) chains = netfilter_chains(&failure);
-	struct carried carried = carried_find();
+	const struct carried *carried = carried_now();
 
 	if (failure)
 		finding_add(findings, SEVERITY_WARNING, "netfilter", "cannot read its chains: %s",
 			    g_strerror(failure));
-	check_conntrack(findings, chains, &carried);
+	check_conntrack(findings, chains, carried);
 	array_for_each(struct netfilter_chain, chain, chains)
-		check_skipped(findings, chain, &carried);
-	if ((carried.fed_sid || carried.fed_segments) &&
+		check_skipped(findings, chain, carried);
+	if ((carried->fed_sid || carried->fed_segments) &&
 	    host_sysctl("net/netfilter/nf_hooks_lwtunnel") > 0)
 		finding_add(findings, SEVERITY_NOTE, "netfilter",
 			    "nf_hooks_lwtunnel is on, but the kernel feed's SIDs and routes pass "
 			    "no netfilter hook");
-	carried_clear(&carried);
 }

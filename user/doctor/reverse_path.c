@@ -12,7 +12,6 @@
 struct inquiry {
 	json_t *findings;
 	struct mnl_socket *socket;
-	struct carried carried;
 	GHashTable *blamed; /* a set of links */
 };
 
@@ -22,7 +21,7 @@ static void check_skipped(const struct inquiry *inquiry, const struct port *port
 	const struct link *link = mirror_link(port->ifindex);
 	struct route_key everything = { .table = port_table(port), .prefix.addr.family = AF_INET };
 	const struct object *steering =
-		carried_in(&inquiry->carried, port_table(port), AF_INET)->steering;
+		carried_in(carried_now(), port_table(port), AF_INET)->steering;
 	bool forwards = report_port(port->interface).forwards;
 	enum rp_filter filter = rp_filter_of(link);
 
@@ -78,7 +77,7 @@ static void check_address(const struct inquiry *inquiry, const struct link *owne
 			  const struct addr *own, GHashTable *tried)
 {
 	uint32_t table = table_of_link(owner->ifindex);
-	const struct table_use *use = carried_in(&inquiry->carried, table, AF_INET);
+	const struct table_use *use = carried_in(carried_now(), table, AF_INET);
 	bool first, anew = false;
 
 	if (!use->decapsulating)
@@ -115,11 +114,9 @@ void check_reverse_paths(json_t *findings)
 			    "cannot ask the kernel for its routes: %s", g_strerror(errno));
 		return;
 	}
-	inquiry.carried = carried_find();
 	check_deliveries(&inquiry);
 	hash_for_each(struct port, port, ports_all())
 		if (port_routes(port))
 			check_skipped(&inquiry, port);
-	carried_clear(&inquiry.carried);
 	netlink_close(inquiry.socket);
 }

@@ -141,22 +141,21 @@ static void check_flow_label(json_t *findings)
 
 void check_sysctls(json_t *findings)
 {
-	struct carried carried = carried_find();
+	const struct carried *carried = carried_now();
 
 	hash_for_each(struct port, port, ports_all()) {
 		if (!port_routes(port))
 			continue;
 		if (link_is_numbered(mirror_link(port->ifindex), AF_INET))
-			check_ip4(findings, port, heir(&carried, port, AF_INET));
-		check_ip6(findings, port, heir(&carried, port, AF_INET6));
+			check_ip4(findings, port, heir(carried, port, AF_INET));
+		check_ip6(findings, port, heir(carried, port, AF_INET6));
 		if (port->interface->transit)
 			check_transit(findings, port->interface);
 		if (port->interface->role == ROLE_CORE)
-			check_core(findings, &carried, port);
+			check_core(findings, carried, port);
 	}
-	if (carried.fed_label || carried.fed_labels)
+	if (carried->fed_label || carried->fed_labels)
 		check_ttl_model(findings);
-	if (carried.fed_segments)
+	if (carried->fed_segments)
 		check_flow_label(findings);
-	carried_clear(&carried);
 }
