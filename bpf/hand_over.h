@@ -3,8 +3,26 @@
 #pragma once
 
 #include "chain.h"
+#include "condition.h"
 #include "fib.h"
 #include "srh.h"
+
+/*
+ * Linux sends what it pops into a VRF out of the VRF's device, which routes it as the host's own.
+ * A packet that arrived on that device would meet other rules, and other encapsulations.
+ */
+static __always_inline enum reason hand_to_vrf(ctx_t *ctx __unused, struct packet *pkt)
+{
+	ref_t device = pkt->table == TABLE_MAIN ? 0 : table_way(pkt->table, TABLE_POPPED);
+
+	if (device) {
+		pkt->next = device;
+		pkt->table = TABLE_UNCERTAIN;
+		pkt->flags |= PACKET_TO_VRF;
+	}
+	return REASON_NONE;
+}
+SUBPROGRAM(hand_to_vrf)
 
 /*
  * For a packet that srbpf has begun on, and whose route only the kernel can follow. It goes on from
@@ -15,26 +33,31 @@ static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 {
 	const struct port_entry *port = entry_at(ports, pkt->port);
 	enum reason otherwise = ref_index(pkt->next);
-	ref_t device = make_ref(REF_LOCAL, 0), loopback;
+	ref_t device = make_ref(REF_LOCAL, 0), popped;
 
 	if (otherwise != REASON_UNSUPPORTED_ROUTE || !is_ip(pkt) || pkt->flags & PACKET_ORIGINATED)
 		return otherwise;
-	loopback = pkt->label ? table_way(pkt->table, TABLE_POPPED) : 0;
-	if (loopback)
-		device = loopback;
+	popped = pkt->label ? table_way(pkt->table, TABLE_POPPED) : 0;
+	if (popped)
+		device = popped;
 	else if (pkt->table != port->table)
 		device = table_way(pkt->table, TABLE_VRF);
 	else if (port->link.flags & PORT_ISOLATED)
 		return otherwise;
 	if (!device)
 		return otherwise;
+	pkt->next = device;
+	if (popped && pkt->table != TABLE_MAIN)
+		return REASON_NONE; /* for hand_to_vrf() */
 	/* The kernel decrements it as it forwards. */
 	if (pkt->flags & PACKET_HOP_SPENT && hops_left(ctx, pkt) < 255)
 		set_hops_left(ctx, pkt, hops_left(ctx, pkt) + 1);
 	/* Only a packet that is out of its port's table arrives anew, on `device`. */
-	if (loopback)
+	if (popped)
 		pkt->table = TABLE_UNCERTAIN;
-	pkt->next = device;
+	/* Behind XDP, tc would take the new outer header for one that came from the wire. */
+	if (pkt->pushed || pkt->inserted)
+		pkt->flags |= PACKET_ELSEWHERE;
 	return REASON_NONE;
 }
 SUBPROGRAM(hand_over)
@@ -56,18 +79,37 @@ static __always_inline bool has_spent_srh(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(has_spent_srh)
 
+/* Whether no ip rule sends a packet for an address of the host elsewhere. */
+static __always_inline bool stays_with_host(ctx_t *ctx, struct packet *pkt)
+{
+	ref_t owner = pkt->next, chain = table_way(pkt->table, TABLE_RULES_TO_HOST);
+	bool stays;
+
+	if (!chain)
+		return true;
+	pkt->next = chain;
+	stays = !CALL(follow_conditions)(ctx, pkt) && ref_kind(pkt->next) == REF_LOCAL;
+	pkt->next = owner;
+	return stays;
+}
+SUBPROGRAM(stays_with_host)
+
 /* Most packets to the host are TCP or UDP, and need no call. */
 static __always_inline bool brings_spent_srh(ctx_t *ctx, struct packet *pkt)
 {
 	const struct ip6 *ip = ip6_header(ctx);
 
-	return is_ip6(pkt) && ip && is_extension(ip->next_header) && CALL(has_spent_srh)(ctx, pkt);
+	return is_ip6(pkt) && ip && is_extension(ip->next_header) &&
+	       CALL(has_spent_srh)(ctx, pkt) && CALL(stays_with_host)(ctx, pkt);
 }
 
 /* For a packet whose next is REF_LOCAL or REF_KERNEL. Afterwards it is REF_LOCAL. */
 static __always_inline enum reason ready_for_kernel(ctx_t *ctx, struct packet *pkt)
 {
 	if (ref_kind(pkt->next) == REF_KERNEL)
-		return CALL(hand_over)(ctx, pkt);
-	return brings_spent_srh(ctx, pkt) ? CALL(pop_srh)(ctx, pkt) : REASON_NONE;
+		TRY(CALL(hand_over)(ctx, pkt));
+	else if (brings_spent_srh(ctx, pkt))
+		TRY(CALL(pop_srh)(ctx, pkt));
+	return pkt->label && !(pkt->flags & PACKET_ORIGINATED) ? CALL(hand_to_vrf)(ctx, pkt) :
+								 REASON_NONE;
 }

@@ -27,6 +27,7 @@ enum packet_flag {
 	PACKET_WRAPS_CUSTOMER =
 		1 << 10,	  /* it was PACKET_CUSTOMER until this node encapsulated it */
 	PACKET_LIMITED = 1 << 11, /* it has a `path_mtu` */
+	PACKET_TO_VRF = 1 << 15,  /* the kernel gets it as one that is sent to a VRF's device */
 };
 
 _Static_assert((int)PACKET_HMAC_REQUIRED == PORT_HMAC_REQUIRED, "a port hands it on as it is");

@@ -34,6 +34,20 @@ static __always_inline enum reason cut_detour(struct __sk_buff *skb, struct pack
 	return REASON_NONE;
 }
 
+/* A packet for the device that it is on goes on from here, or generic XDP would see it again. */
+static __always_inline int finish_detour(struct __sk_buff *skb, const struct detour *detour)
+{
+	enum {
+		TO_THIS_HOST = 0 /* PACKET_HOST */
+	};
+
+	if (detour->action != DETOUR_RECEIVE || detour->ifindex != skb->ifindex ||
+	    bpf_skb_change_type(skb, TO_THIS_HOST))
+		return redirect(skb, detour->action, detour->ifindex);
+	skb_mark_delivered(skb);
+	return VERDICT_PASS;
+}
+
 /* Like receive(), on a port that has XDP. */
 static __always_inline bool take_detour(struct __sk_buff *skb, struct packet *pkt, int *verdict)
 {
@@ -48,8 +62,7 @@ static __always_inline bool take_detour(struct __sk_buff *skb, struct packet *pk
 		return false;
 	reason = cut_detour(skb, pkt, detour.action);
 	if (reason || detour.action != DETOUR_RESUME) {
-		*verdict = reason ? drop(skb, pkt, reason) :
-				    redirect(skb, detour.action, detour.ifindex);
+		*verdict = reason ? drop(skb, pkt, reason) : finish_detour(skb, &detour);
 		return false;
 	}
 	/* The kernel took the detour's header for that of a frame to another host. */

@@ -83,7 +83,8 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 			trace_begin(skb, pkt, TRACE_AT_DETOUR);
 			return true;
 		}
-		if (*verdict != VERDICT_PASS || is_for_other_daemon(skb, port))
+		if (*verdict != VERDICT_PASS || skb_take_delivered(skb) ||
+		    is_for_other_daemon(skb, port))
 			return false;
 		note_arrival(skb, port);
 	}

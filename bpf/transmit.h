@@ -150,7 +150,9 @@ static __always_inline enum reason deliver(ctx_t *ctx, struct packet *pkt, int *
 		settings.injection.local = true;
 	} else if (pkt->table != port->table) {
 		TRY(write_ethernet(ctx, pkt, owner->source, port->link));
-		TRY(frame_detour(ctx, pkt, DETOUR_RECEIVE, owner->to.scope, verdict));
+		TRY(frame_detour(ctx, pkt,
+				 pkt->flags & PACKET_TO_VRF ? DETOUR_TRANSMIT : DETOUR_RECEIVE,
+				 owner->to.scope, verdict));
 	} else {
 		TRY(write_ethernet(ctx, pkt, port->link, port->link));
 		if (pkt->flags & PACKET_ELSEWHERE)

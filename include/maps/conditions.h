@@ -47,6 +47,7 @@ struct table_key {
 enum table_way {
 	TABLE_RULES_IP6, /* the first condition for its packets, unless they need only the table */
 	TABLE_RULES_IP4,
-	TABLE_VRF,    /* the device by which the kernel can be given a packet of the table */
-	TABLE_POPPED, /* the same for one that was under a label, if that is not its port */
+	TABLE_RULES_TO_HOST, /* for IPv6 to the host, if a rule may come before its `local` route */
+	TABLE_VRF,	     /* the device by which the kernel can be given a packet of the table */
+	TABLE_POPPED,	     /* the same for one that was under a label, if that is not its port */
 };

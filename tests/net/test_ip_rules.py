@@ -5,6 +5,7 @@ import random
 import socket
 
 import pytest
+from scapy.layers.inet import UDP
 
 from lib.lab import DEFAULT, IN0, OUT0, OUT1
 from lib.packets import (FROM, FROM_NET, NEXT_SID, SID, SOURCE, TO, TO_NET, advanced, encapsulated,
@@ -145,6 +146,36 @@ def test_the_local_rule_serves_a_core_port_with_a_table(native_lab, rules, famil
     assert lab.exchange(packet) == [OUT1.leaving(forwarded(packet))]
     assert f"IPv{family} rule 0 opens the main table's" in \
         lab.node.cli("doctor", check=False).stdout
+
+
+def test_an_unreachable_rule_is_answered_as_a_miss(native_lab, rules, family):
+    """So it is by Linux, whose unreachable route has another code."""
+    lab = native_lab
+    rules(family, f"to {TO_NET[family]} unreachable")
+    lab.configure(TRANSIT)
+    before = lab.node.drops()
+    lab.send(udp(family, src=IN0.peer[family]))
+    answer, = lab.receive(1)
+    assert answer.packet[{4: 20, 6: 40}[family]:][:2] == {4: b"\3\0", 6: b"\1\0"}[family]
+    assert lab.node.drops() - before == {"no_route": 1}
+
+
+def test_a_spent_srh_stays_on_where_a_rule_sends_the_hosts_address_away(native_lab, rules):
+    lab, host = native_lab, IN0.ip[6]
+    away, home = (srv6([NEXT_SID, host], UDP(sport=4000, dport=5000) / b"text", left=0, src=source)
+                  for source in (FROM[6], OTHER[6]))
+    lab.configure()
+    rules(6, f"from {FROM_NET[6]} table 100", "table local")
+    lab.node.run("ip", "-6", "rule", "del", "priority", 0)
+    try:
+        lab.ip()
+        with lab.node.socket(socket.AF_INET6, socket.SOCK_DGRAM) as server:
+            server.settimeout(PATIENCE)
+            server.bind((host, 5000))
+            assert lab.exchange(away, home) == [OUT1.leaving(forwarded(away))]
+            assert server.recvfrom(99)[1][0] == OTHER[6]
+    finally:
+        lab.node.run("ip", "-6", "rule", "add", "priority", 0, "table", "local")
 
 
 def test_doctor_names_an_edge_port_with_a_table_for_one_family(native_lab, rules):

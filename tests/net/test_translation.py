@@ -47,11 +47,12 @@ def test_a_route_whose_policy_is_invalid_leaves_it_to_the_kernel(nat, family):
         assert nat.exchange(udp(family, dst=destination)) == [OUT1.leaving(forwarded(udp(family)))]
 
 
-def test_what_srbpf_has_encapsulated_and_handed_over_is_not_steered_again(native_lab):
-    lab = native_lab
+@pytest.mark.parametrize("role", ["core", "edge"])
+def test_what_srbpf_has_encapsulated_and_handed_over_is_not_classified_again(lab, role):
+    """It would be steered once more, or taken for a customer's packet to the domain."""
     lab.ip(f"route add fc00::/16 encap ip6 id 1 dst ::1 {OUT1.via()}")
-    lab.configure(f"interface add {IN0} role core mode tc", steer(TO_NET[4], [NEXT_SID]),
-                  steer(NEXT_SID, ["2001:db8:99::1"]))
+    lab.configure(f"interface add {IN0} role {role}", "domain add block fc00::/16",
+                  steer(TO_NET[4], [NEXT_SID]), steer(NEXT_SID, ["2001:db8:99::1"]))
     sent, = lab.exchange(udp(4))
     assert sent.port == OUT1 and len(sent.packet) == len(encapsulated(udp(4), [NEXT_SID]))
 

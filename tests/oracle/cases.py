@@ -130,6 +130,10 @@ CASES = [
          [via("p2"), sid("End.B6 srh segs " + REMOTE),
           f"ip route add {HOST} table 10 encap seg6 mode encap segs {SID},{REMOTE} dev p2"],
          "p5", datagram(), carried=False),
+    Case("what is popped into a VRF meets an l2encap route as the host's own packets do",
+         [via("p2"), "ip -M route add 100 dev red",
+          f"ip route add {HOST} table 10 encap seg6 mode l2encap segs {REMOTE} "
+          f"via {plan.on_link('p5', 6, 2)} dev p5"], "p1", UNDER_LABEL, carried=False),
     Case("doctor names an l2encap route beside a SID", [via("p2"), sid("End"), L2ENCAP], "p1",
          through(SID, REMOTE), notes=["has this host's MAC addresses"]),
 ]

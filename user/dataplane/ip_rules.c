@@ -21,6 +21,7 @@ struct arrivals {
 	GPtrArray *ports; /* those that the kernel routes in it too */
 	bool has_isolated;
 	bool by_loopback; /* and by no port */
+	bool to_host;	  /* only those for an address of the host */
 };
 
 static struct {
@@ -91,9 +92,29 @@ static bool serves_vpn(const struct port *port, const void *unused G_GNUC_UNUSED
 	return port->interface->role == ROLE_EDGE || table_is_given(&port->interface->table);
 }
 
+/*
+ * srbpf's copy of a table has the host's addresses too, which Linux keeps in `local` unless the
+ * table is a VRF's. They hide what else the table has for them, so only the kernel can tell.
+ */
+static struct way *find_host_then(const struct arrivals *arrivals, uint32_t table, struct way *next)
+{
+	uint32_t home = arrivals->vrf ? arrivals->table : RT_TABLE_LOCAL;
+
+	if (table == home || table == arrivals->table) {
+		way_release(next);
+		return table == home ? condition_routed(arrivals->table, NULL) :
+				       kernel_way_unsupported();
+	}
+	return table && table != RT_TABLE_LOCAL && has_routes(table) ?
+		       condition_routed(table, next) :
+		       next;
+}
+
 /* A miss in a VPN's table is final. */
 static struct way *look_up_then(const struct arrivals *arrivals, uint32_t table, struct way *next)
 {
+	if (arrivals->to_host)
+		return find_host_then(arrivals, table, next);
 	if (table == arrivals->table && arrivals->vrf) {
 		way_release(next);
 		return condition_routed(table, NULL);
@@ -128,8 +149,8 @@ enum reason ip_rule_refusal(const struct ip_rule *rule)
 	case FR_ACT_GOTO:
 	case FR_ACT_NOP:
 		return REASON_NONE;
-	case FR_ACT_UNREACHABLE:
-		return REASON_UNREACHABLE;
+	case FR_ACT_UNREACHABLE: /* unlike such a route, it is answered as a miss is */
+		return REASON_NO_ROUTE;
 	case FR_ACT_PROHIBIT:
 		return REASON_PROHIBITED;
 	default:
@@ -254,7 +275,11 @@ static struct way *unless_popped(const struct arrivals *arrivals, struct way *ch
 {
 	g_autoptr(GPtrArray) none = g_ptr_array_new();
 	struct arrivals popped = {
-		.table = arrivals->table, .vrf = arrivals->vrf, .ports = none, .by_loopback = true
+		.table = arrivals->table,
+		.vrf = arrivals->vrf,
+		.ports = none,
+		.by_loopback = true,
+		.to_host = arrivals->to_host,
 	};
 
 	return condition_way(IF_POPPED, 0, compile_chain(&popped, rules, overflow), chain);
@@ -331,23 +356,30 @@ static void put(GHashTable *ways, uint32_t table, enum table_way which, struct w
 	compiled.chains += which == TABLE_RULES_IP6 || which == TABLE_RULES_IP4;
 }
 
+/* The device by which the kernel is given the table's packets. */
+static void put_device(GHashTable *ways, uint32_t table, int ifindex)
+{
+	put(ways, table, TABLE_VRF, kernel_way_local(ifindex));
+	if (kernel_labels)
+		put(ways, table, TABLE_POPPED, kernel_way_local(ifindex));
+}
+
 static GHashTable *compile_all(void)
 {
 	GHashTable *ways = g_hash_table_new_full(table_key_hash, table_key_equal, g_free,
 						 (GDestroyNotify)way_release);
 	g_autoptr(GHashTable) tables = find_arrivals();
 
-	put(ways, TABLE_MAIN, TABLE_VRF, kernel_way_local(LOOPBACK_IFINDEX));
-	if (kernel_labels)
-		put(ways, TABLE_MAIN, TABLE_POPPED, kernel_way_local(LOOPBACK_IFINDEX));
+	put_device(ways, TABLE_MAIN, LOOPBACK_IFINDEX);
 	hash_for_each(struct arrivals, arrivals, tables) {
 		if (arrivals->vrf)
-			put(ways, arrivals->table, TABLE_VRF,
-			    kernel_way_local(arrivals->vrf->ifindex));
+			put_device(ways, arrivals->table, arrivals->vrf->ifindex);
 		if (!arrivals->vrf && !arrivals->ports->len && arrivals->table != TABLE_MAIN)
 			continue;
 		put(ways, arrivals->table, TABLE_RULES_IP6, chain_for(arrivals, AF_INET6));
 		put(ways, arrivals->table, TABLE_RULES_IP4, chain_for(arrivals, AF_INET));
+		arrivals->to_host = true;
+		put(ways, arrivals->table, TABLE_RULES_TO_HOST, chain_for(arrivals, AF_INET6));
 	}
 	return ways;
 }
