@@ -143,6 +143,17 @@ def test_a_flexible_algorithm_has_its_own_paths_and_repairs(native_lab):
     assert node.json("path compute to d algorithm 128")["cost"] == 1800
 
 
+def test_strict_spf_has_the_paths_of_algorithm_0_even_where_a_node_takes_no_part(native_lab):
+    """From a, every router sends d's SID by b, which does not know it."""
+    node = native_lab.node
+    native_lab.configure(*(line + f" algorithm 1 sid fc01:0:{name}::1" * (name != "b")
+                           for name, line in zip("abcd", SQUARE)),
+                         *SQUARE[4:], "ti-lfa set protect link")
+    assert node.json("path compute to d algorithm 1")["segments"] == ["fc01:0:c::1", "fc01:0:d::1"]
+    assert [(row["destination"], row["protection"]) for row in node.json("ti-lfa show")["repairs"]
+            if row["algorithm"] == 1] == [("c", "none")]
+
+
 def devs_to(node, prefix):
     return [hop["dev"] for hop in node.show("route", prefix=prefix)["nexthops"]]
 

@@ -28,7 +28,8 @@ bool arc_carries(const struct graph *graph, const struct arc *arc, enum plane pl
 {
 	const struct vertex *to = &graph->vertices[arc->to];
 
-	return !arc->dark && (plane != PLANE_MPLS || arc->label || to->sids.label);
+	return !arc->dark && !arc_meets_outsider(graph, arc) &&
+	       (plane != PLANE_MPLS || arc->label || to->sids.label);
 }
 
 static bool leads_on(const struct forcing *forcing, uint32_t from, uint32_t arc, uint32_t to)

@@ -2,6 +2,7 @@
 #include "path/graph.h"
 
 #include "base/collections.h"
+#include "model/label.h"
 #include "model/mpls.h"
 
 uint32_t graph_find(const struct graph *graph, GQuark name)
@@ -33,6 +34,11 @@ static bool affinities_suit(const GArray *affinities, const struct constraints *
 		sets_share(constraints->include_any, affinities)) &&
 	       sets_share(constraints->include_all, affinities) ==
 		       set_size(constraints->include_all);
+}
+
+bool arc_meets_outsider(const struct graph *graph, const struct arc *arc)
+{
+	return graph->vertices[arc->from].outsider || graph->vertices[arc->to].outsider;
 }
 
 uint32_t arc_cost(const struct graph *graph, const struct arc *arc,
@@ -67,8 +73,7 @@ void graph_add_arc(struct graph *graph, const struct arc *arc)
 	graph->arcs[graph->arc_count++] = *arc;
 }
 
-/* Returns whether it takes part in the algorithm. */
-static bool add_node(struct graph *graph, const struct topology_node *node, GArray *own_srgb)
+static void add_node(struct graph *graph, const struct topology_node *node, GArray *own_srgb)
 {
 	const struct node_sids *sids = node_sids(node, graph->algorithm);
 
@@ -78,13 +83,13 @@ static bool add_node(struct graph *graph, const struct topology_node *node, GArr
 			 (struct vertex){
 				 .name = node->name,
 				 .sids = sids ? *sids : (struct node_sids){},
+				 .outsider = !sids,
 				 .php = node->php,
 				 .overload = node->overload,
 				 .long_overloaded = node->overload,
 				 .srgb = node->srgb->len || !own_srgb->len ? node->srgb : own_srgb,
 				 .prefixes = node->prefixes,
 			 });
-	return sids;
 }
 
 static uint32_t from_end(const GArray *values, unsigned int end)
@@ -159,15 +164,23 @@ static struct arc arc_of(const struct graph *graph, const struct joint *joint, u
 	return arc;
 }
 
+/*
+ * A Flexible Algorithm routes round the nodes that take no part (RFC 9350 §13). Strict SPF has the
+ * paths of algorithm 0, and its packets are lost at such a node (RFC 8402 §3.1.1).
+ */
+static bool is_pruned(const struct graph *graph, const struct arc *arc)
+{
+	return graph->algorithm != ALGORITHM_STRICT_SPF && arc_meets_outsider(graph, arc);
+}
+
 static void add_link(struct graph *graph, const struct joint *joint, enum link_state state,
-		     const bool *takes_part, const struct constraints *definition)
+		     const struct constraints *definition)
 {
 	GQuark name = g_quark_from_string(joint->link->object.name);
 
 	for (unsigned int end = 0; end < 2; end++) {
 		struct arc arc = arc_of(graph, joint, end);
-		bool used = !joint->link->down && state != LINK_DOWN && takes_part[arc.from] &&
-			    takes_part[arc.to];
+		bool used = !joint->link->down && state != LINK_DOWN && !is_pruned(graph, &arc);
 
 		arc.link = name;
 		arc.former = arc.metric = used ? arc_cost(graph, &arc, definition) : 0;
@@ -204,7 +217,7 @@ static const struct constraints *definition_of(const struct model *model, uint32
 	hash_for_each(struct flex_algorithm, defined, model_objects(model, KIND_ALGORITHM))
 		if (defined->number == algorithm)
 			return &defined->constraints;
-	return algorithm <= 1 ? &plain : NULL;
+	return algorithm <= ALGORITHM_STRICT_SPF ? &plain : NULL;
 }
 
 /* In order of name, so that ties fall alike in every run. */
@@ -215,7 +228,6 @@ struct graph *graph_new(const struct model *model, uint32_t algorithm,
 	g_autoptr(GPtrArray) nodes = model_sorted(model, KIND_NODE);
 	GHashTable *links = model_objects(model, KIND_LINK);
 	g_autoptr(GArray) joints = NULL;
-	g_autofree bool *takes_part = g_new0(bool, nodes->len + 1);
 	struct graph *graph;
 
 	if (!definition)
@@ -227,11 +239,11 @@ struct graph *graph_new(const struct model *model, uint32_t algorithm,
 	graph->arcs = g_new0(struct arc, 2 * g_hash_table_size(links) + 1);
 	graph->by_name = g_hash_table_new(NULL, NULL);
 	for (unsigned int i = 0; i < nodes->len; i++)
-		takes_part[i] = add_node(graph, nodes->pdata[i], model_mpls(model)->srgb);
+		add_node(graph, nodes->pdata[i], model_mpls(model)->srgb);
 	joints = sorted_joints(graph, links);
 	array_for_each(struct joint, joint, joints)
 		add_link(graph, joint, *joint->link->dev ? state_of(joint->link->dev) : LINK_UP,
-			 takes_part, definition);
+			 definition);
 	graph_index_edges(graph);
 	return graph;
 }

@@ -10,6 +10,7 @@
 struct vertex {
 	GQuark name;
 	struct node_sids sids; /* all zero if it takes no part in the algorithm */
+	bool outsider; /* it takes no part, and so has no entry for any of the algorithm's SIDs */
 	bool php;
 	bool overload;
 	bool long_overloaded; /* for so long that every node has heard of it */
@@ -89,6 +90,7 @@ uint32_t graph_label(const struct graph *graph, uint32_t vertex, uint32_t reader
 
 /* For each arc, its metric: the weights that nodes route by. The caller frees them. */
 uint32_t *graph_metrics(const struct graph *graph);
+bool arc_meets_outsider(const struct graph *graph, const struct arc *arc);
 /* What an arc costs under constraints; 0 if they rule it out. */
 uint32_t arc_cost(const struct graph *graph, const struct arc *arc,
 		  const struct constraints *constraints);

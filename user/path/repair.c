@@ -91,7 +91,7 @@ static struct survivors find_survivors(const struct spf *before, const bool *fai
 	struct survivors survivors;
 
 	graph_for_each_edge(edge, graph, graph->self)
-		arcs[edge->arc] = !failed[edge->arc];
+		arcs[edge->arc] = !failed[edge->arc] && !graph->vertices[edge->to].outsider;
 	survivors.reach = spf_beyond(before, arcs);
 	for (uint32_t i = 0; i < graph->arc_count; i++)
 		arcs[i] = failed[i] && survivors.reach[graph->arcs[i].from];
@@ -164,7 +164,7 @@ static void add_dependants(GArray *repairs, const struct spf *before, uint32_t p
 	arcs[primary] = true;
 	beyond = spf_beyond(before, arcs);
 	for (uint32_t vertex = 0; vertex < graph->vertex_count; vertex++)
-		if (beyond[vertex])
+		if (beyond[vertex] && !graph->vertices[vertex].outsider)
 			add(repairs, vertex, primary, false);
 }
 
@@ -177,7 +177,7 @@ GArray *repairs_ti_lfa(const struct graph *graph, enum plane plane, enum protect
 	graph_for_each_edge(edge, graph, graph->self) {
 		struct step own = { graph->self, edge->arc };
 
-		if (!wanted || !metrics[edge->arc])
+		if (!wanted || !metrics[edge->arc] || graph->vertices[edge->to].outsider)
 			continue;
 		if (!graph->algorithm && step_exists(graph, plane, graph->self, &own))
 			add(repairs, edge->to, edge->arc, true);
@@ -218,7 +218,7 @@ GArray *repairs_microloop(const struct graph *graph, enum plane plane)
 	problem.wanted = affected = spf_beyond(spf, unsettled);
 	forcing = forcing_new(&problem);
 	for (uint32_t vertex = 0; vertex < graph->vertex_count; vertex++)
-		if (affected[vertex])
+		if (affected[vertex] && !graph->vertices[vertex].outsider)
 			add(repairs, vertex, NOWHERE, false);
 	array_for_each(struct repair, repair, repairs)
 		take_solution(&problem, forcing, repair);
