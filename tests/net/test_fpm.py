@@ -248,6 +248,23 @@ def test_a_feed_over_a_limit_loses_only_what_does_not_fit(own_lab):
     assert exchange(own_lab, udp(4)) == [steered(udp(4))]
 
 
+def test_a_feed_over_the_limit_of_tables_loses_only_the_routes_of_those_past_it(own_lab):
+    node = own_lab.node
+    own_lab.configure("feed add fpm")
+    zebra = Zebra(own_lab)
+    tunnel = zebra.hop(nl.seg6(PATH))
+    tables = range(1000, 1000 + 4096 - int(node.metric("srbpf_resource_used", resource="tables")))
+    zebra.send(*(nl.route(TO_NET[4], tunnel, table=table) for table in tables[:-1]),
+               zebra.steer(TO_NET[6]))
+    zebra.send(*(nl.route(TO_NET[4], tunnel, table=table) for table in (tables[-1], 9000)),
+               nl.route(TO_NET[6], kind=nl.DELROUTE), zebra.steer(TO_NET[4]))
+    zebra.wait(installed=len(tables) + 1, not_installed=1)
+    assert list(zebra.left_out().values()) == ["the node has no room for it"]
+    assert "more than the limit of 4096 tables" in node.log.read_text()
+    assert exchange(own_lab, udp(4)) == [steered(udp(4))]
+    assert own_lab.exchange(udp(6)) == [OUT0.leaving(forwarded(udp(6)))]
+
+
 def test_the_source_is_the_configured_one_or_else_the_links(lab, zebra):
     packet = udp(6)
     zebra.send(zebra.steer(TO_NET[6]))

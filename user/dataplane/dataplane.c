@@ -24,6 +24,7 @@
 #include "dataplane/refusals.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
+#include "dataplane/room.h"
 #include "dataplane/stacked.h"
 #include "dataplane/sync.h"
 #include "dataplane/table.h"
@@ -126,35 +127,17 @@ bool dataplane_detach_all(unsigned int *detached, GError **error)
 	return attach_sweep(detached, error);
 }
 
-bool dataplane_has_room(const GArray *changes, GError **error)
+bool dataplane_make_room(GArray *changes, GError **error)
 {
-	g_autoptr(GHashTable) tables = g_hash_table_new(NULL, NULL);
-	ssize_t added = 0;
-
-	if (!ticker)
+	if (!ticker || room_check(changes, error))
 		return true;
-	array_for_each(struct change, change, changes) {
-		const struct object *object = change->new ?: change->old;
-		uint32_t table;
-
-		if (object->kind != KIND_ROUTE)
-			continue;
-		added += !change->old - !change->new;
-		table = table_named(&((const struct route *)object)->table);
-		if (table && change->new != NULL && !fib_has_table(table))
-			g_hash_table_add(tables, GUINT_TO_POINTER(table));
-	}
-	if (added > 0 && fib_prefix_count() + added > MAX_ROUTES)
-		return refuse(error, "more than the limit of %u routes, with the kernel's",
-			      MAX_ROUTES);
-	if (g_hash_table_size(tables) && fib_table_count() + g_hash_table_size(tables) > MAX_TABLES)
-		return refuse(error, "more than the limit of %u tables", MAX_TABLES);
-	return true;
+	room_make(changes);
+	return false;
 }
 
 bool dataplane_check(const GArray *changes, GError **error)
 {
-	return !ticker || (dataplane_has_room(changes, error) && install_check(changes, error));
+	return !ticker || (room_check(changes, error) && install_check(changes, error));
 }
 
 bool dataplane_commit(const GArray *changes, GError **error)

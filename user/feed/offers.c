@@ -193,6 +193,19 @@ void offers_sweep(struct offers *offers)
 	offers_expire(offers, INT64_MAX);
 }
 
+void offers_sweep_some(struct offers *offers, bool (*chosen)(const char *key, const void *context),
+		       const void *context)
+{
+	g_autoptr(GList) all = g_hash_table_get_values(offers->by_key);
+
+	for (GList *item = all; item; item = item->next) {
+		const struct offer *offer = item->data;
+
+		if (offer->stale_since && chosen(offer->key, context))
+			offers_withdraw(offers, offer->key);
+	}
+}
+
 static struct object *occupant(const struct offers *offers, const struct place *place)
 {
 	return model_find(offers->model, place->kind, place->name);
@@ -254,10 +267,9 @@ bool offers_commit(struct offers *offers)
 		settle(offers, place, changes);
 	g_hash_table_remove_all(offers->unsettled);
 	/* What is withdrawn must go all the same: nothing would remember it. */
-	if (!dataplane_has_room(changes, &error)) {
+	if (!dataplane_make_room(changes, &error)) {
 		log_warning("feed %s: %s", offers->origin, error->message);
 		g_clear_error(&error);
-		changes_forgo(changes, KIND_ROUTE);
 	}
 	if (!changes->len)
 		return false;

@@ -30,6 +30,8 @@ bool offers_withdraw(struct offers *offers, const char *key);
 /* Makes every offer stale until it is put again, and then withdraws those that still are. */
 void offers_mark(struct offers *offers);
 void offers_sweep(struct offers *offers);
+void offers_sweep_some(struct offers *offers, bool (*chosen)(const char *key, const void *context),
+		       const void *context);
 /* Withdraws those that went stale by `until`, and returns when the next one did; or 0. */
 int64_t offers_expire(struct offers *offers, int64_t until);
 

@@ -77,10 +77,11 @@ static void remove_empty(GArray *changes)
 	g_array_set_size(changes, kept);
 }
 
-void changes_forgo(GArray *changes, enum kind kind)
+void changes_forgo(GArray *changes, bool (*unwanted)(const struct change *change, void *context),
+		   void *context)
 {
 	array_for_each(struct change, change, changes)
-		if (!change->old && change->new->kind == kind)
+		if (!change->old && unwanted(change, context))
 			g_clear_pointer(&change->new, object_free);
 	remove_empty(changes);
 }

@@ -10,8 +10,9 @@ GArray *changes_new(void);
 void changes_add(GArray *changes, struct object *old, struct object *new);
 /* What makes `model` equal to `wanted`, out of which it takes the objects that it needs. */
 GArray *changes_between(const struct model *model, struct model *wanted);
-/* Before they are applied: leaves out those that only add an object of this kind. */
-void changes_forgo(GArray *changes, enum kind kind);
+/* Before they are applied: leaves out those that only add an object, and are `unwanted`. */
+void changes_forgo(GArray *changes, bool (*unwanted)(const struct change *change, void *context),
+		   void *context);
 
 bool changes_apply(GArray *changes, struct model *model, GError **error);
 /* Undoes applied changes. The array becomes their reverse, applied. */
