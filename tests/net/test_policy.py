@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """SR Policy (RFC 9256): which path is active, and what is refused."""
 import collections
+import ipaddress
 
 from lib import mpls
 from lib.lab import OUT0, OUT1
@@ -77,6 +78,45 @@ def test_a_local_first_segment_is_valid_only_while_what_follows_resolves(native_
     cut(lab, OUT1)
     assert valid() == [False] * len(lists) + [True]
     mend(lab, OUT1)
+
+
+def test_what_follows_a_local_end_t_or_block_swap_is_looked_up_as_the_packet_will_be(native_lab):
+    lab, swapped = native_lab, "fd00:1:f::/48"
+    lab.ip(f"route add blackhole {swapped}", f"route add blackhole {FAR}/128 table 100")
+    lab.configure(POLICY, ROUTE, "sid add fc00:0:1::7 End.T table 100",
+                  "sid add fc00:0:7::/48 End.LBS flavors next-csid target-block fd00:1::/32",
+                  "sid add fc00:0:8:1::/64 End.LBS flavors replace-csid target-block fd00:1::/32",
+                  f"path add p preference 4 segments fc00:0:1::7,{FAR}",
+                  "path add p preference 3 segments fc00:0:8:1::,::f:1",
+                  "path add p preference 2 segments fc00:0:7:f::",
+                  f"path add p preference 1 segments {NEAR}")
+
+    def leaves():
+        sent, = lab.exchange(udp(4))
+        return sent.port, str(ipaddress.ip_address(sent.packet[24:40]))
+
+    assert along(lab) == (OUT0, [NEAR])
+    lab.ip(f"route add fd00:1:f::/64 {OUT1.via()}")
+    assert leaves() == (OUT1, "fd00:1:f::")
+    lab.ip(f"route replace {swapped} {OUT1.via()}")
+    assert leaves() == (OUT1, "fd00:1:f:1::3")
+    lab.ip(f"route replace {FAR}/128 {OUT1.via()} table 100")
+    assert leaves() == (OUT1, FAR)
+    lab.ip(f"route replace blackhole {FAR}/128 table 100")
+    assert leaves() == (OUT1, "fd00:1:f:1::3")
+
+
+def test_a_loop_through_a_compressed_binding_sid_is_refused(native_lab):
+    node, path = native_lab.node, "path replace p preference 1 segments"
+    native_lab.configure(
+        POLICY, "locator add main fc00:0:1::/48", "sid add fc00:0:1::/48 uN",
+        *(f"sid add {sid} End.B6.Encaps policy p flavors next-csid"
+          for sid in ("fc00:0:1:b::/64", "fc00:0:e100::/48")))
+    for listed in ("fc00:0:1:b::", "fc00:0:1:b:2::", f"{NEAR},fc00:0:1:b::", "fc00:0:e100:2::",
+                   "fc00:0:1:e100::", "fc00:0:1:1:b::"):
+        assert "it loops" in node.cli(f"{path} {listed}", check=False).stderr, listed
+    for listed in "fc00:0:2:e100::", f"{NEAR},fc00:0:e100::", "fc00:0:1:2::":
+        node.cli(f"{path} {listed}")
 
 
 def test_lists_and_constituents_share_flows_by_weight(hook):

@@ -101,6 +101,16 @@ def test_the_endpoint_stays_unless_the_service_is_known_to_be_its_own(native_lab
         assert along(native_lab) == (OUT0, [NEAR, *path])
 
 
+def test_a_last_segment_that_may_do_more_than_lead_to_the_service_stays(native_lab):
+    service = "fc00:0:9:100::"
+    for function, last, stays in [(16, "fc00:0:9::", False), (16, "fc00:0:9::e", True),
+                                  (0, "fc00:0:9::", False), (0, "fc00:0:9:e000::", True)]:
+        native_lab.configure(f"structure add fc00::/32 node 16 function {function} "
+                             "flavors next-csid", POLICY, f"{ROUTE} service {service}",
+                             f"path add p preference 1 segments {NEAR},{last}")
+        assert along(native_lab) == (OUT0, [NEAR, *[last] * stays, service])
+
+
 def test_a_list_with_no_room_for_the_service_yields_to_the_next_path(native_lab):
     native_lab.configure(LOCATOR, POLICY, OVER_SEGMENTS, f"{ROUTE} service {SERVICE}",
                          f"path add p preference 2 segments {','.join(segments(16))}")

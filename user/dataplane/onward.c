@@ -8,6 +8,7 @@
 #include "dataplane/label_table.h"
 #include "dataplane/resolver.h"
 #include "dataplane/table.h"
+#include "model/compress.h"
 #include "model/mpls.h"
 #include "model/sid.h"
 #include "model/target.h"
@@ -43,7 +44,6 @@ static bool next_segment(struct journey *journey)
 	return true;
 }
 
-/* RFC 9800 §4.1.1: the argument moves up behind the block. */
 static bool next_csid(struct journey *journey, const struct sid *sid, struct prefix block)
 {
 	const struct addr *old = &journey->destination;
@@ -51,9 +51,7 @@ static bool next_csid(struct journey *journey, const struct sid *sid, struct pre
 
 	if (addr_equal(&bare.addr, old))
 		return next_segment(journey);
-	memcpy(block.addr.bytes + block.len / 8, old->bytes + bare.len / 8,
-	       (SID_BITS - MAX(bare.len, block.len)) / 8);
-	journey->destination = block.addr;
+	journey->destination = csid_shifted(old, bare.len, block);
 	return true;
 }
 

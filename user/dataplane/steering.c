@@ -87,7 +87,7 @@ static struct prefix shared_service(const struct addr *sid)
 	installer_follow(TOPIC_KEYS);
 	if (g_hash_table_size(model_objects(installed_model(), KIND_KEY)))
 		return prefix_of(sid, 128);
-	locator_of(sid, &locator, &(unsigned int){ 0 });
+	locator_of(sid, &locator);
 	return locator;
 }
 

@@ -26,7 +26,7 @@ struct gate {
 	GList in_list;
 };
 
-bool locator_of(const struct addr *sid, struct prefix *locator, unsigned int *function_bits)
+bool locator_of(const struct addr *sid, struct prefix *locator)
 {
 	struct structure structure;
 	bool known = structure_of(installed_model(), sid, &structure);
@@ -34,7 +34,6 @@ bool locator_of(const struct addr *sid, struct prefix *locator, unsigned int *fu
 	installer_follow(TOPIC_STRUCTURES);
 	*locator = prefix_of(sid, known ? structure.block_bits + structure.node_bits :
 					  USUAL_LOCATOR_BITS);
-	*function_bits = structure.function_bits;
 	return known;
 }
 
@@ -103,17 +102,17 @@ void list_set_down(struct list_state *list, const char *why)
 
 /*
  * The service SID's own locator leads to the node whose segment `last` is. Without a structure,
- * nothing says where a locator ends, and so whether the two are one node's.
+ * nothing says where a locator ends, and so whether the two are one node's. With any bit set after
+ * the locator, `last` may do more than lead there.
  */
 static bool is_redundant(const struct addr *last, const struct addr *endpoint,
 			 const struct prefix *service)
 {
 	struct prefix locator;
-	unsigned int function_bits;
-	bool known = locator_of(last, &locator, &function_bits);
+	bool known = locator_of(last, &locator);
 
 	return known && prefix_covers(&locator, service) &&
-	       (addr_equal(last, endpoint) || !addr_bits(last, locator.len, function_bits));
+	       (addr_equal(last, endpoint) || addr_equal(last, &locator.addr));
 }
 
 /* The segments, and then the service SID or something to keep its place. */

@@ -20,7 +20,7 @@ struct service {
 };
 
 /* Of any node's SID. Returns false if its structure is unknown, and the locator a guess. */
-bool locator_of(const struct addr *sid, struct prefix *locator, unsigned int *function_bits);
+bool locator_of(const struct addr *sid, struct prefix *locator);
 
 /* While the policy is invalid, it leads to REASON_NO_POLICY, or drops as REASON_POLICY_INVALID. */
 struct way *variant_get(struct policy_state *policy, const struct service *service);

@@ -50,6 +50,13 @@ bool structure_of(const struct model *model, const struct addr *sid, struct stru
 	return nearest;
 }
 
+struct addr csid_shifted(const struct addr *container, unsigned int length, struct prefix block)
+{
+	memcpy(block.addr.bytes + block.len / 8, container->bytes + length / 8,
+	       (SID_BITS - MAX(length, block.len)) / 8);
+	return block.addr;
+}
+
 /* The bits after the block, up to the last that is set. */
 static unsigned int significant_bits(const struct piece *piece)
 {

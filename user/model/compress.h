@@ -10,5 +10,8 @@
  */
 bool structure_of(const struct model *model, const struct addr *sid, struct structure *structure);
 
+/* §4.1.1: the argument of a NEXT-CSID of `length` bits moves up behind `block`. */
+struct addr csid_shifted(const struct addr *container, unsigned int length, struct prefix block);
+
 /* Of struct addr. `followed`: another segment, not in the list, comes after it. */
 GArray *compress(const struct model *model, const GArray *segments, bool followed, GError **error);
