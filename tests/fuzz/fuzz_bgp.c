@@ -67,6 +67,8 @@ static void fuzz_body(enum bgp_type type, struct cursor body, const struct speak
 		g_assert(fault.why);
 		g_bytes_unref(bgp_notification(&fault));
 	}
+	if (type == BGP_UPDATE)
+		g_free(update_text(&update));
 	if (update.announcement)
 		check_line(update.announcement);
 }

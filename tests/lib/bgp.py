@@ -111,7 +111,11 @@ def withdraw(routes):
     return update(attribute(0x80, 15, family_of(routes) + routes))
 
 
-END_OF_RIB = b"".join(update(attribute(0x80, 15, struct.pack("!HB", afi, SAFI))) for afi in (1, 2))
+def end_of_rib(afi):
+    return update(attribute(0x80, 15, struct.pack("!HB", afi, SAFI)))
+
+
+END_OF_RIB = end_of_rib(1) + end_of_rib(2)
 
 
 class Peer:

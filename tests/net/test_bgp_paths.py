@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """Candidate paths from BGP (RFC 9830), and their place in policies (RFC 9256 §2 and §6.2)."""
+import itertools
+
 import pytest
 
 from lib import bgp, mpls
 from lib.bgp import (ENDPOINT, Peer, announce, attribute, bsid, established, nlri, preference,
                      reasons, route_targets, segment_list, tlv, tunnel, u32, withdraw)
+from lib.endpoint import readdressed
 from lib.lab import IN0, OUT0, OUT1
-from lib.packets import (NEXT_SID, TO, TO_NET, advanced, encapsulated, forwarded, outer, srv6, udp,
-                         unlabelled)
+from lib.packets import (NEXT_SID, TO, TO_NET, advanced, encapsulated, forwarded, outer, srh, srv6,
+                         udp, unlabelled)
 from lib.signing import KEY, sign
 from lib.stream import streaming
 from lib.wait import wait_until
@@ -91,6 +94,9 @@ def test_a_malformed_update_is_a_withdrawal(lab):
 
     status = peer.tell(announce(ROUTE + b"\x08\0" + nlri(2), LIST, second=attribute(0x40, 1, b"")))
     assert (status["paths"], status["malformed"]) == (3, len(cases) + 1)
+    first = announce(routes[0], LIST, **cases[0])[19:]
+    assert (f"(color 1 endpoint {ENDPOINT} distinguisher 1, a body of {len(first)} bytes: "
+            f"{first.hex()})") in lab.node.log.read_text()
 
 
 def test_route_targets_say_whom_a_path_is_for(lab):
@@ -140,11 +146,13 @@ def test_what_cannot_be_used_is_listed_with_the_reason(lab):
 
 
 def test_segment_types_c_to_k_resolve_by_the_topology(lab):
-    a, b, c = (f"fc00:0:{name}::1" for name in "abc")
+    a, b, c, d = (f"fc00:0:{name}::1" for name in "abcd")
     peer = established(
         lab, mpls.BLOCKS, f"node add a self sid {a} label index:1", "algorithm add 128",
         f"node add b sid {b} label index:2 srgb 20000-20999 prefixes 192.0.2.2/32",
         f"node add c sid {c} label index:3 prefixes 192.0.2.3/32 algorithm 128 sid fc01::c",
+        f"node add d sid {d} algorithm 128 locator fc01:d::/32",
+        "link add d c metric 1 sids fc01:d::e,fc00:0:c::a",
         f"link add a b metric 1 labels 15001,15002 sids fc00:0:a::e,fc00:0:b::e {OUT0.via()}",
         "link add b c metric 1 labels 15003,15004 sids fc00:0:b::f,fc00:0:c::f")
 
@@ -168,18 +176,24 @@ def test_segment_types_c_to_k_resolve_by_the_topology(lab):
             (segment(14, b, "::", 0, 0) + segment(14, c, flags=0x40, algorithm=128),
              [b, "fc01::c"]),
             (segment(16, *own_link) + segment(15, 1, b, 2, c), ["fc00:0:a::e", "fc00:0:b::f"]),
+            (segment(15, 1, d, 2, c, flags=0x40, algorithm=128), ["fc01:d::e"]),
+            (segment(7, 1, b, 2, c, flags=0x40, algorithm=128), [15003]),
             (segment(14, c, b), [b]), (segment(14, c, c, flags=0x80), [c])]:
         assert resolved(segments) == want
     for segments, reason in [(segment(14, c, b, flags=0x80), f"another SID for node {c}"),
                              (segment(14, b, flags=0x40, algorithm=128), "no SID for node"),
                              (segment(5, 1, "192.0.2.2"), "no label for the link from 192.0.2.2"),
                              (segment(1, 99 << 12) + segment(4, c), "no label for node"),
+                             (segment(15, 1, c, 2, d, flags=0x40, algorithm=128), "algorithm 128"),
+                             (segment(4, c) + segment(8, *own_link), "no label for the link"),
                              (segment(15, 1, a, 2, c), "no SID for the link")]:
         assert reason in resolved(segments)
     lab.node.cli("link add a c metric 1 sids fc00:0:a::f,fc00:0:c::e")
     assert lab.node.show("path")["lists"][0]["segments"] == ["fc00:0:a::f"]
     lab.node.cli("link add a c id 2 metric 1 sids fc00:0:a::d,fc00:0:c::d")
     assert lab.node.json("path show") == []
+    lab.node.cli(f"node replace d sid {d} prefixes ::/0")
+    assert "no SID for the link" in resolved(segment(15, 1, c, 0, "::"))
 
 
 def test_unknown_sub_tlvs_may_be_ignored_but_no_segment(lab):
@@ -252,6 +266,20 @@ def test_two_peers_share_a_policy_and_hand_it_over_without_loss(lab):
     assert [unlabelled(sent) for sent in lab.receive(count.result())] == (
         along(NEXT_SID) * count.result())
     assert lab.node.show("policy")["bsid_packets"] == 1, "the policy was made anew"
+
+
+def test_med_compares_within_one_neighbouring_as_whatever_the_order(lab):
+    """The first loses to the third on MED, and the third to the second on its identifier."""
+    peers = [Peer(lab.node, f"127.0.0.{n}", f"192.0.2.{n}") for n in (2, 3, 4)]
+    routes = [(1, 65001, 20), (2, 65002, 30), (3, 65001, 10)]
+    lab.configure(*(peer.line() for peer in peers))
+    for peer in peers:
+        peer.connect().establish()
+    for color, order in enumerate(itertools.permutations(zip(peers, routes)), 1):
+        for peer, (number, asn, med) in order:
+            peer.tell(announce(nlri(color), preference(number), LIST, as_path=bgp.as_path(asn),
+                               med=attribute(0x80, 4, u32(med))))
+    assert [path["preference"] for path in lab.node.json("path show")] == [2] * 6
 
 
 def test_a_live_reflector_outdoes_what_is_held_from_another(lab):
@@ -327,6 +355,10 @@ def test_a_compressed_binding_sid_works_inside_a_container(lab):
                 OUT0.leaving(encapsulated(shifted, [NEXT_SID]))]
     peer.tell(compressed(BSID, 32, 16, 16, behavior=114))
     assert lab.node.show("sid")["flavors"] == ["replace-csid"]
+    for index, container, left, after in (0, "::4:1", 1, 3), (3, "::4:1:1:b", 0, 2):
+        packet = bytes(outer(f"{BSID}{index}") / srh([BSID, container], left, nh=4) / PACKET)
+        assert result(lab, packet) == [OUT0.leaving(
+            encapsulated(readdressed(packet, f"fc00:0:4:1::{after}", 0), [NEXT_SID]))]
     for lengths, reason in [((48, 0, 16), "a block of 48 bits"), ((32, 255, 255), "does not fit"),
                             ((32, 16, 0), "past its function")]:
         assert reason in reasons(peer.tell(compressed(BSID, *lengths)))[0]

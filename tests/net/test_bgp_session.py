@@ -138,6 +138,17 @@ def test_what_cannot_be_read_resets_the_session(lab):
     assert (peer.status()["malformed"], colors(lab.node)) == (len(cases), [])
 
 
+def test_a_notification_quotes_the_attribute_that_is_to_blame(lab):
+    peer = Peer(lab.node)
+    lab.configure(peer.line())
+    for error, name, wrong in [(b"\3\2", "unknown", attribute(0x40, 99, b"abc")),
+                               (b"\3\2", "unknown", attribute(0x40, 99, bytes(5000))),
+                               (b"\3\x09", "reach", bgp.reach(nlri(1)[:-1]))]:
+        peer.connect().establish()
+        peer.send(announce(nlri(1), LIST, **{name: wrong}))
+        assert peer.expect(bgp.NOTIFICATION) == (error + wrong)[:4096 - 19]
+
+
 def test_messages_may_come_in_pieces_and_be_long(lab):
     peer = established(lab)
     long = announce(b"".join(nlri(color) for color in range(1, 301)), LIST)
@@ -195,6 +206,17 @@ def test_a_new_session_replaces_what_was_held(lab):
     assert colors(lab.node) == [1, 2, 3]
     peer.tell(bgp.END_OF_RIB)
     wait_until(lambda: colors(lab.node) == [3], "what was not said again to go")
+
+
+def test_each_family_is_swept_at_its_own_end_of_rib(lab):
+    for afi, left in (1, [2, 3]), (2, [1, 3]):
+        peer = established(lab)
+        again = announce(nlri(3, "192.0.2.9" if afi == 1 else bgp.ENDPOINT), LIST)
+        peer.tell(announce(nlri(1, "192.0.2.9"), LIST), announce(nlri(2), LIST), again)
+        peer.hang_up()
+        peer.connect().establish()
+        peer.tell(again, bgp.end_of_rib(afi))
+        wait_until(lambda: colors(lab.node) == left, "one family's held paths to go")
 
 
 def test_a_restart_of_the_daemon_loses_no_packet(own_lab):
@@ -266,6 +288,17 @@ def test_ttl_security_and_the_marks_on_what_is_sent(lab, family):
         peer.accept(listener)
         syn = peer.sock.getsockopt(socket.IPPROTO_TCP, TCP_SAVED_SYN, 512)
     assert (traffic_class(syn), syn[{4: 8, 6: 7}[family]]) == (0xc0, 255)
+
+    with peer.socket(1791) as listener:
+        listener.setsockopt(*option, 254)
+        listener.listen()
+        before = dropped()
+        lab.configure(peer.line("port 1791 ttl-security 1"))
+        wait_until(lambda: dropped() > before, "the answer to its SYN to be dropped")
+        assert peer.status()["state"] in ("connect", "idle")
+        lab.configure(peer.line("port 1791 ttl-security 2"))
+        peer.accept(listener)
+        peer.establish()
 
 
 def test_a_link_local_peer_is_known_by_its_link(lab):

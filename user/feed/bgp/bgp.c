@@ -7,6 +7,7 @@
 #include "command/protocol.h"
 #include "feed/bgp/rib.h"
 #include "feed/bgp/session.h"
+#include "feed/bgp/srpm.h"
 #include "feed/demand.h"
 
 enum {
@@ -50,10 +51,19 @@ static void on_refresh(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSE
 static void on_end_of_rib(struct bgp_feed *bgp, unsigned int family)
 {
 	bgp->families_told |= family;
-	if (bgp->session.speakers.peer.families & ~bgp->families_told)
-		return;
 	rib_settle();
-	feed_caught_up(bgp->peer.feed);
+	if (bgp->session.speakers.peer.families & ~bgp->families_told)
+		srpm_sweep(&bgp->peer, family == 1U << AFI_IPV4 ? AF_INET : AF_INET6);
+	else
+		feed_caught_up(bgp->peer.feed);
+}
+
+static void complain_of(const struct bgp_feed *bgp, const struct update *update)
+{
+	g_autofree char *text = update_text(update);
+
+	log_warning("BGP peer %s: treating an UPDATE as a withdrawal: %s (%s)",
+		    addr_text(&bgp->peer.address).s, update->malformed, text);
 }
 
 static void on_update(struct session *session, const struct update *update)
@@ -64,8 +74,7 @@ static void on_update(struct session *session, const struct update *update)
 	bgp->updates++;
 	bgp->malformed += !!update->malformed;
 	if (update->malformed && rate_allows(&bgp->complaints))
-		log_warning("BGP peer %s: treating an UPDATE as a withdrawal: %s",
-			    addr_text(&bgp->peer.address).s, update->malformed);
+		complain_of(bgp, update);
 	array_for_each(struct nlri, nlri, update->withdrawn)
 		rib_withdraw(&bgp->peer, nlri);
 	array_for_each(struct nlri, nlri, update->announced) {

@@ -70,18 +70,23 @@ bool descriptor_parse(uint8_t type, struct cursor value, struct descriptor *desc
 {
 	const struct form *form = &forms[type];
 	uint8_t flags = take_number(&value, 1), algorithm = take_number(&value, 1);
+	/* §2.10: types C, D, I, J and K. */
+	bool has_algorithm =
+		form->describes == DESCRIBES_NODE || (form->describes && !form->labelled);
 
 	*descriptor = (struct descriptor){
 		.describes = form->describes,
 		.labelled = form->labelled,
 		.verify = form->describes && flags & FLAG_VERIFY,
-		.algorithm =
-			form->describes == DESCRIBES_NODE && flags & FLAG_ALGORITHM ? algorithm : 0,
+		.algorithm = has_algorithm && flags & FLAG_ALGORITHM ? algorithm : 0,
 	};
 	if (form->addresses > 0)
 		descriptor->local = take_end(&value, form);
 	if (form->addresses > 1)
 		descriptor->remote = take_end(&value, form);
+	/* §2.5: an address of zero leaves the far end to the interface ID. */
+	if (bytes_are_zero(descriptor->remote.bytes, sizeof(descriptor->remote.bytes)))
+		descriptor->remote = (struct addr){};
 	if (value.left || !form->describes)
 		descriptor->given = take_segment(&value, form);
 	return !value.overrun && !value.left;
@@ -102,20 +107,23 @@ static bool joins(const struct graph *graph, const struct arc *arc, const struct
 		  const uint32_t ends[2])
 {
 	if (link->describes == DESCRIBES_LINK_BY_ADDRESSES && arc->from == graph->self &&
-	    (ends[0] == NOWHERE || ends[0] == graph->self) &&
-	    arc->via.family == link->remote.family)
+	    ends[0] == graph->self && arc->via.family && arc->via.family == link->remote.family)
 		return addr_equal(&arc->via, &link->remote);
 	return arc->from == ends[0] && arc->to == ends[1];
 }
 
 /* The topology has no interface IDs, so it cannot tell another node's parallel links apart. */
-static const struct arc *find_link(const struct graph *graph, const struct descriptor *link)
+static const struct arc *find_link(const struct graph *graph, const struct descriptor *link,
+				   uint32_t reader)
 {
-	const uint32_t ends[] = { graph_owner(graph, &link->local),
-				  link->remote.family ? graph_owner(graph, &link->remote) :
-							NOWHERE };
+	uint32_t ends[] = { graph_owner(graph, &link->local),
+			    link->remote.family ? graph_owner(graph, &link->remote) : NOWHERE };
 	const struct arc *found = NULL;
 
+	/* Nor has it the addresses of links, so an unknown one is ours while the packet is here. */
+	if (ends[0] == NOWHERE && reader == graph->self &&
+	    link->describes == DESCRIBES_LINK_BY_ADDRESSES)
+		ends[0] = reader;
 	for (const struct arc *arc = graph->arcs; arc < graph->arcs + graph->arc_count; arc++) {
 		if (!joins(graph, arc, link, ends))
 			continue;
@@ -124,6 +132,15 @@ static const struct arc *find_link(const struct graph *graph, const struct descr
 		found = arc;
 	}
 	return found && found->metric ? found : NULL;
+}
+
+/* An End.X SID is of the algorithm whose locator it is in (RFC 9350 §14.2). */
+static bool is_of_algorithm(const struct graph *graph, const struct arc *arc)
+{
+	const struct prefix *locator = &graph->vertices[arc->from].sids.locator;
+
+	return !graph->algorithm ||
+	       (arc->metric && locator->addr.family && prefix_contains(locator, &arc->sid));
 }
 
 /* What the topology has for a descriptor. `at` moves to where that ends, or to NOWHERE. */
@@ -143,9 +160,10 @@ static struct segment look_up(const struct descriptor *descriptor, graph_source 
 								  0;
 		}
 	} else if (graph) {
-		const struct arc *arc = find_link(graph, descriptor);
+		const struct arc *arc = find_link(all, descriptor, reader);
 
-		if (arc) {
+		/* Every algorithm's graph has the same arcs in the same order. */
+		if (arc && is_of_algorithm(graph, &graph->arcs[arc - all->arcs])) {
 			*at = arc->to;
 			found.sid = arc->sid;
 			label = arc->label & LABEL_VALUE;
@@ -164,9 +182,11 @@ static bool refuse_descriptor(const struct descriptor *descriptor, const char *w
 	if (descriptor->describes == DESCRIBES_NODE)
 		return refuse(error, "the topology has %s %s for node %s in algorithm %u", what,
 			      kind, addr_text(&descriptor->local).s, descriptor->algorithm);
-	return refuse(error, "the topology has %s %s for the link from %s%s%s", what, kind,
-		      addr_text(&descriptor->local).s, descriptor->remote.family ? " to " : "",
-		      descriptor->remote.family ? addr_text(&descriptor->remote).s : "");
+	return refuse(error, "the topology has %s %s for the link from %s%s%s in algorithm %u",
+		      what, kind, addr_text(&descriptor->local).s,
+		      descriptor->remote.family ? " to " : "",
+		      descriptor->remote.family ? addr_text(&descriptor->remote).s : "",
+		      descriptor->algorithm);
 }
 
 static bool resolve(const struct descriptor *descriptor, graph_source *graph_of, uint32_t *at,

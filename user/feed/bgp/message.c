@@ -31,10 +31,8 @@ bool bgp_take_message(struct cursor *stream, struct bgp_message *message, struct
 	static const struct {
 		uint16_t min, max;
 	} sizes[] = {
-		[BGP_OPEN] = { 29, 4096 },
-		[BGP_UPDATE] = { 23, UINT16_MAX },
-		[BGP_NOTIFICATION] = { 21, UINT16_MAX },
-		[BGP_KEEPALIVE] = { 19, 19 },
+		[BGP_OPEN] = { 29, BGP_PLAIN_SIZE },	  [BGP_UPDATE] = { 23, UINT16_MAX },
+		[BGP_NOTIFICATION] = { 21, UINT16_MAX },  [BGP_KEEPALIVE] = { 19, 19 },
 		[BGP_ROUTE_REFRESH] = { 23, UINT16_MAX },
 	};
 	struct cursor rest = *stream, marker = take(&rest, MARKER_SIZE);
@@ -186,10 +184,11 @@ GBytes *bgp_keepalive(void)
 
 GBytes *bgp_notification(const struct bgp_fault *fault)
 {
-	uint8_t body[2 + sizeof(fault->data)] = { BYTES16(fault->error) };
+	uint8_t body[BGP_PLAIN_SIZE - BGP_HEADER_SIZE] = { BYTES16(fault->error) };
+	size_t size = MIN(fault->attribute.left ?: fault->data_size, sizeof(body) - 2);
 
-	memcpy(body + 2, fault->data, fault->data_size);
-	return message_new(BGP_NOTIFICATION, body, 2 + fault->data_size);
+	memcpy(body + 2, fault->attribute.left ? fault->attribute.at : fault->data, size);
+	return message_new(BGP_NOTIFICATION, body, 2 + size);
 }
 
 /* An UPDATE with nothing but an empty MP_UNREACH_NLRI. */

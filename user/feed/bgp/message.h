@@ -8,6 +8,7 @@
 
 enum {
 	BGP_HEADER_SIZE = 19,
+	BGP_PLAIN_SIZE = 4096, /* the most that any speaker takes */
 	AFI_IPV4 = 1,
 	AFI_IPV6 = 2,
 	SAFI_SR_POLICY = 73,
@@ -50,6 +51,7 @@ struct bgp_fault {
 	const char *why;
 	uint8_t data[6];
 	uint8_t data_size;
+	struct cursor attribute; /* in place of `data`: the one to blame, in the peer's message */
 };
 
 /* For `return bgp_fail(fault, ...)`. */

@@ -154,13 +154,24 @@ static bool is_better(const struct candidate *a, const struct candidate *b)
 			      addr_compare(&a->peer->address, &b->peer->address)) < 0;
 }
 
+static bool is_contender(const struct intent *intent, const struct candidate *candidate)
+{
+	if (!candidate->announcement)
+		return false;
+	array_for_each(struct candidate, rival, intent->candidates)
+		if (rival->distinguisher == candidate->distinguisher && rival->announcement &&
+		    announcement_loses_on_med(candidate->announcement, rival->announcement))
+			return false;
+	return true;
+}
+
 static void decide(struct intent *intent)
 {
 	array_for_each(struct candidate, candidate, intent->candidates) {
 		candidate->best = NULL;
 		array_for_each(struct candidate, rival, intent->candidates)
 			if (rival->distinguisher == candidate->distinguisher &&
-			    rival->announcement && is_better(rival, candidate->best))
+			    is_contender(intent, rival) && is_better(rival, candidate->best))
 				candidate->best = rival;
 	}
 }

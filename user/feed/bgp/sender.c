@@ -42,17 +42,30 @@ void sender_send(struct sender *sender, GBytes *message)
 	g_mutex_unlock(&sender->lock);
 }
 
+GTimeSpan bgp_jittered(GTimeSpan span)
+{
+	return (GTimeSpan)((double)span * g_random_double_range(0.75, 1));
+}
+
+/* §4.4: no more than one a second. */
+static int64_t next_keepalive(const struct sender *sender)
+{
+	GTimeSpan wait = bgp_jittered(sender->interval);
+
+	return g_get_monotonic_time() + MAX(wait, G_TIME_SPAN_SECOND);
+}
+
 static void *keep_alive(void *data)
 {
 	struct sender *sender = data;
-	int64_t due = g_get_monotonic_time() + sender->interval;
+	int64_t due = next_keepalive(sender);
 
 	g_mutex_lock(&sender->lock);
 	while (!sender->stopping) {
 		if (g_cond_wait_until(&sender->stop, &sender->lock, due))
 			continue;
 		send_locked(sender, bgp_keepalive());
-		due = g_get_monotonic_time() + sender->interval;
+		due = next_keepalive(sender);
 	}
 	g_mutex_unlock(&sender->lock);
 	return NULL;

@@ -17,3 +17,6 @@ void sender_free(struct sender *sender);
 void sender_send(struct sender *sender, GBytes *message);
 /* Once only. False if there is no thread to be had. */
 bool sender_keep_alive(struct sender *sender, unsigned int milliseconds);
+
+/* RFC 4271 §10: less up to a quarter, so that many speakers do not keep step. */
+GTimeSpan bgp_jittered(GTimeSpan span);

@@ -17,11 +17,12 @@ enum {
 	READS_PER_TURN = 64, /* enough to install in large batches, and still answer commands */
 };
 
-static void set_timer(struct session *session, unsigned int seconds)
+static void set_timer(struct session *session, GTimeSpan span)
 {
 	event_base_update_cache_time(session->loop);
-	if (seconds)
-		evtimer_add(session->timer, &(struct timeval){ .tv_sec = seconds });
+	if (span)
+		evtimer_add(session->timer, (&(struct timeval){ span / G_TIME_SPAN_SECOND,
+								span % G_TIME_SPAN_SECOND }));
 	else
 		evtimer_del(session->timer);
 }
@@ -60,7 +61,7 @@ static void give_up(struct session *session, const char *why, const struct bgp_f
 	disconnect(session, fault);
 	session->retry_seconds = CLAMP(2 * session->retry_seconds, 1, MAX_RETRY_SECONDS);
 	if (!session->transport.listener)
-		set_timer(session, session->retry_seconds);
+		set_timer(session, bgp_jittered(session->retry_seconds * G_TIME_SPAN_SECOND));
 }
 
 static void send_for_each_family(struct session *session, GBytes *(*message)(uint16_t afi))
@@ -105,8 +106,13 @@ static bool on_update(struct session *session, struct cursor body, struct bgp_fa
 {
 	g_auto(update_t) update = {};
 
-	if (!update_parse(body, &session->speakers, &update, fault))
+	if (!update_parse(body, &session->speakers, &update, fault)) {
+		g_autofree char *text = update_text(&update);
+
+		log_warning("BGP peer %s: cannot read an UPDATE (%s)",
+			    addr_text(&session->transport.peer).s, text);
 		return false;
+	}
 	session->handlers->update(session, &update);
 	return true;
 }
@@ -134,7 +140,7 @@ static bool digest(struct session *session)
 	while (bgp_take_message(&stream, &message, &fault)) {
 		if (!message.type) {
 			if (stream.left < session->input->len)
-				set_timer(session, session->hold_time);
+				set_timer(session, session->hold_time * G_TIME_SPAN_SECOND);
 			g_byte_array_remove_range(session->input, 0,
 						  session->input->len - stream.left);
 			return true;
@@ -180,7 +186,7 @@ static void send_open(struct session *session)
 	session->sender = sender_new(session->fd);
 	g_byte_array_set_size(session->input, 0);
 	watch(session, EV_READ | EV_PERSIST, on_readable);
-	set_timer(session, OPEN_SECONDS);
+	set_timer(session, OPEN_SECONDS * G_TIME_SPAN_SECOND);
 	sender_send(session->sender,
 		    bgp_open(session->speakers.local_as, session->speakers.router_id,
 			     session->offered_hold_time));
@@ -230,14 +236,14 @@ static void connect_to_peer(struct session *session)
 	}
 	session->state = SESSION_CONNECT;
 	watch(session, EV_WRITE, on_connected);
-	set_timer(session, CONNECT_SECONDS);
+	set_timer(session, CONNECT_SECONDS * G_TIME_SPAN_SECOND);
 }
 
 /* While the loop was busy, what the peer sent may have been waiting to be read. */
 static void on_hold_timer(struct session *session)
 {
 	if (recv(session->fd, &(char){ 0 }, 1, MSG_PEEK) > 0)
-		set_timer(session, 1);
+		set_timer(session, G_TIME_SPAN_SECOND);
 	else
 		give_up(session, "the hold timer expired",
 			&(struct bgp_fault){ .error = BGP_HOLD_TIMER_EXPIRED });

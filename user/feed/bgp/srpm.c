@@ -63,6 +63,18 @@ void srpm_withdraw_path(const struct bgp_peer *peer, const struct nlri *nlri)
 	offer(peer, path_key("I flag of", nlri), NULL, NULL);
 }
 
+/* Only an IPv6 endpoint puts a colon in a key. */
+static bool is_of_family(const char *key, const void *family)
+{
+	return *(const int *)family == (strchr(key, ':') ? AF_INET6 : AF_INET);
+}
+
+void srpm_sweep(const struct bgp_peer *peer, int family)
+{
+	offers_sweep_some(peer->feed->offers, is_of_family, &family);
+	feed_commit_soon(peer->feed);
+}
+
 /* §6.2 and §6.2.3 of RFC 9256 want to hear of a binding SID that is not available. */
 static void alert(const struct home *home, const GError *why)
 {

@@ -7,3 +7,5 @@
 /* Brings the offers for a set of intents up to date, and drops the candidates that are gone. */
 void srpm_settle(GHashTable *intents, const GSList *peers);
 void srpm_withdraw_path(const struct bgp_peer *peer, const struct nlri *nlri);
+/* RFC 4724 §4.2: what is still held for endpoints of one family goes. */
+void srpm_sweep(const struct bgp_peer *peer, int family);

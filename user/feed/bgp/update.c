@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "feed/bgp/update.h"
 
+#include "base/collections.h"
+
 #define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
 #define NO_ADVERTISE 0xffffff02 /* RFC 1997 */
 
@@ -29,6 +31,7 @@ enum attribute_type {
 enum {
 	ORIGIN_INCOMPLETE = 2,
 	DEFAULT_LOCAL_PREF = 100,
+	MAX_NLRI_LOGGED = 16,
 	AS_SET = 1,
 	AS_SEQUENCE = 2,
 	AS_CONFED_SET = 4,
@@ -66,6 +69,7 @@ struct parser {
 	const struct speakers *speakers;
 	bool internal;
 	struct cursor values[ATTRIBUTE_COUNT]; /* `at` is NULL for one that is absent */
+	struct cursor whole[ATTRIBUTE_COUNT];  /* with its header, for one that has NLRI */
 	const char *malformed;
 	bool for_another;
 };
@@ -92,19 +96,24 @@ static void keep_attribute(struct parser *parser, uint8_t flags, uint8_t type, s
 static bool split_attributes(struct parser *parser, struct cursor all, struct bgp_fault *fault)
 {
 	while (all.left) {
+		struct cursor whole = all;
 		uint8_t flags = take_number(&all, 1), type = take_number(&all, 1);
 		struct cursor value = take_value(&all, flags & EXTENDED_LENGTH ? 2 : 1);
 		bool has_nlri = type == MP_REACH_NLRI || type == MP_UNREACH_NLRI;
 
+		whole.left -= all.left;
 		if (has_nlri && (value.overrun || parser->values[type].at))
 			return bgp_fail(fault, BGP_BAD_ATTRIBUTE_LIST,
 					.why = "an attribute with NLRI is cut short or repeated");
+		if (has_nlri)
+			parser->whole[type] = whole;
 		if (value.overrun)
 			reject(parser, "an attribute is cut short");
 		else if (!(flags & OPTIONAL) && (!type || type > ATOMIC_AGGREGATE) &&
 			 (type >= ATTRIBUTE_COUNT || !forms[type].malformed))
 			return bgp_fail(fault, BGP_UNKNOWN_WELL_KNOWN,
-					.why = "an unknown attribute claims to be well-known");
+					.why = "an unknown attribute claims to be well-known",
+					.attribute = whole);
 		else
 			keep_attribute(parser, flags, type, value);
 	}
@@ -167,10 +176,12 @@ static void parse_as_path(struct parser *parser, struct announcement *announceme
 	announcement->originator.asn = parser->speakers->peer.asn;
 	while (all.left) {
 		uint32_t type = take_number(&all, 1), count = take_number(&all, 1);
-		struct cursor members = take(&all, count * size);
+		struct cursor members = take(&all, count * size), first = members;
 
 		if (all.overrun || !count || type < AS_SET || type > AS_CONFED_SET)
 			reject(parser, forms[AS_PATH].malformed);
+		if (type == AS_SEQUENCE && !announcement->as_path_length)
+			announcement->neighbor_as = take_number(&first, size);
 		announcement->as_path_length += type == AS_SEQUENCE ? count : type == AS_SET;
 		while (members.left) {
 			uint32_t asn = take_number(&members, size);
@@ -178,7 +189,6 @@ static void parse_as_path(struct parser *parser, struct announcement *announceme
 			if (!asn) /* RFC 7607 */
 				reject(parser, forms[AS_PATH].malformed);
 			parser->for_another |= asn == parser->speakers->local_as;
-			announcement->neighbor_as = announcement->neighbor_as ?: asn;
 			announcement->originator.asn = asn;
 		}
 	}
@@ -257,6 +267,7 @@ bool update_parse(struct cursor body, const struct speakers *speakers, struct up
 	struct parser parser = { speakers, .internal = speakers->peer.asn == speakers->local_as };
 	struct cursor attributes;
 
+	update->body = body;
 	update->withdrawn = g_array_new(false, false, sizeof(struct nlri));
 	update->announced = g_array_new(false, false, sizeof(struct nlri));
 	take_value(&body, 2); /* IPv4 unicast, as is whatever follows the attributes */
@@ -265,10 +276,11 @@ bool update_parse(struct cursor body, const struct speakers *speakers, struct up
 		return bgp_fail(fault, BGP_BAD_ATTRIBUTE_LIST, .why = "an UPDATE is cut short");
 	if (!split_attributes(&parser, attributes, fault))
 		return false;
-	if (!parse_multiprotocol(&parser, MP_UNREACH_NLRI, update) ||
-	    !parse_multiprotocol(&parser, MP_REACH_NLRI, update))
-		return bgp_fail(fault, BGP_BAD_OPTIONAL_ATTRIBUTE,
-				.why = "the NLRI of an UPDATE cannot be told apart");
+	for (enum attribute_type type = MP_REACH_NLRI; type <= MP_UNREACH_NLRI; type++)
+		if (!parse_multiprotocol(&parser, type, update))
+			return bgp_fail(fault, BGP_BAD_OPTIONAL_ATTRIBUTE,
+					.why = "the NLRI of an UPDATE cannot be told apart",
+					.attribute = parser.whole[type]);
 	if (update->announced->len)
 		update->announcement = parse_announcement(&parser);
 	update->malformed = parser.malformed ?: update->malformed;
@@ -282,6 +294,24 @@ void update_clear(struct update *update)
 	g_clear_pointer(&update->announcement, announcement_release);
 }
 
+char *update_text(const struct update *update)
+{
+	GString *text = g_string_new(NULL);
+	unsigned int listed = 0;
+
+	array_for_each(struct nlri, nlri, update->announced)
+		if (listed++ < MAX_NLRI_LOGGED)
+			g_string_append_printf(text, "color %u endpoint %s distinguisher %u, ",
+					       nlri->color, addr_text(&nlri->endpoint).s,
+					       nlri->distinguisher);
+	if (listed > MAX_NLRI_LOGGED)
+		g_string_append_printf(text, "%u more, ", listed - MAX_NLRI_LOGGED);
+	g_string_append_printf(text, "a body of %zu bytes: ", update->body.left);
+	for (size_t i = 0; i < MIN(update->body.left, BGP_PLAIN_SIZE); i++)
+		g_string_append_printf(text, "%02x", update->body.at[i]);
+	return g_string_free(text, FALSE);
+}
+
 static void announcement_clear(void *announcement)
 {
 	tunnel_clear(&((struct announcement *)announcement)->tunnel);
@@ -293,13 +323,23 @@ void announcement_release(struct announcement *announcement)
 		g_rc_box_release_full(announcement, announcement_clear);
 }
 
+static int compare_before_med(const struct announcement *a, const struct announcement *b)
+{
+	if (a->local_pref != b->local_pref)
+		return ORDER(b->local_pref, a->local_pref);
+	return ORDER(a->as_path_length, b->as_path_length) ?: ORDER(a->origin, b->origin);
+}
+
+bool announcement_loses_on_med(const struct announcement *a, const struct announcement *rival)
+{
+	return !compare_before_med(a, rival) && a->neighbor_as == rival->neighbor_as &&
+	       rival->med < a->med;
+}
+
 int announcement_compare(const struct announcement *a, const struct announcement *b)
 {
 	const int steps[] = {
-		ORDER(b->local_pref, a->local_pref),
-		ORDER(a->as_path_length, b->as_path_length),
-		ORDER(a->origin, b->origin),
-		a->neighbor_as == b->neighbor_as ? ORDER(a->med, b->med) : 0,
+		compare_before_med(a, b),
 		ORDER(a->internal, b->internal),
 		ORDER(a->identifier, b->identifier),
 		ORDER(a->cluster_list_length, b->cluster_list_length),

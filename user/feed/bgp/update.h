@@ -35,6 +35,7 @@ struct announcement {
 };
 
 typedef struct update {
+	struct cursor body;	       /* borrowed */
 	GArray *withdrawn, *announced; /* of struct nlri */
 	/* NULL if they are to be treated as withdrawn: malformed, or meant for another node. */
 	struct announcement *announcement;
@@ -47,8 +48,12 @@ bool update_parse(struct cursor body, const struct speakers *speakers, struct up
 		  struct bgp_fault *fault);
 void update_clear(struct update *update);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(update_t, update_clear)
+/* For the log (RFC 7606 §6): the NLRI that were found, and the bytes. Newly allocated. */
+char *update_text(const struct update *update);
 
 /* Takes NULL too. */
 void announcement_release(struct announcement *announcement);
-/* RFC 4271 §9.1.2 and RFC 4456 §9: negative if `a` is the better. */
+/* RFC 4271 §9.1.2.2 (c). MED gives no order, as it compares only within one neighbouring AS. */
+bool announcement_loses_on_med(const struct announcement *a, const struct announcement *rival);
+/* The other steps of §9.1.2, and RFC 4456 §9: negative if `a` is the better. */
 int announcement_compare(const struct announcement *a, const struct announcement *b);
