@@ -392,6 +392,18 @@ def test_drop_upon_invalid_holds_in_a_policy_of_anothers_making(lab):
         assert lab.exchange(PACKET) == [OUT0.leaving(forwarded(PACKET))]
 
 
+def test_drop_upon_invalid_holds_for_a_path_that_the_node_turns_away(lab):
+    policy = f"policy add mine color 1 endpoint {ENDPOINT}"
+    peer = established(lab, STEER, f"{policy} bsid {BSID}")
+    status = peer.tell(announce(ROUTE, tlv(13, bytes([bgp.DROP_UPON_INVALID, 0])),
+                                segment_list(NEXT_SID, BSID)))
+    assert ["it loops" in one for one in reasons(status)] == [True]
+    assert lab.exchange(PACKET) == []
+    lab.configure(peer.line(), STEER, policy)
+    assert result(lab) == along(NEXT_SID, BSID)
+    wait_until(lambda: len(lab.node.json("path show")) == 1, "the path to carry its own flag")
+
+
 def test_a_held_path_keeps_its_drop_upon_invalid(lab):
     first, second = two_peers(lab, STEER)
     first.tell(announce(ROUTE, tlv(13, bytes([bgp.DROP_UPON_INVALID, 0])), segment_list(100)))

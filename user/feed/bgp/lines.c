@@ -131,7 +131,8 @@ static bool append_lists(GString *line, const struct path_context *context, cons
 	return refuse(invalid, "it has lists both of labels and of SRv6 segments");
 }
 
-static GString *path_without_lists(const char *policy, const struct candidate *candidate)
+static GString *path_without_lists(const char *policy, const struct candidate *candidate,
+				   uint32_t preference)
 {
 	const struct announcement *announcement = candidate->announcement;
 	GString *line = g_string_new("path add");
@@ -139,15 +140,16 @@ static GString *path_without_lists(const char *policy, const struct candidate *c
 	words_append(line, policy);
 	g_string_append_printf(
 		line, " preference %u protocol-origin %d originator %u:%s discriminator %u",
-		announcement->tunnel.preference, ORIGIN_BGP, announcement->originator.asn,
+		preference, ORIGIN_BGP, announcement->originator.asn,
 		addr_text(&announcement->originator.address).s, candidate->distinguisher);
 	append_name(line, &announcement->tunnel);
 	return line;
 }
 
+/* With preference 0 it is another object than the announced path, which may yet come to fit. */
 char *line_empty_path(const char *policy, const struct candidate *candidate)
 {
-	GString *line = path_without_lists(policy, candidate);
+	GString *line = path_without_lists(policy, candidate, 0);
 
 	return g_string_free(g_string_append(line, " drop-upon-invalid"), FALSE);
 }
@@ -156,7 +158,7 @@ char *line_path(const struct path_context *context, const struct candidate *cand
 		GError **invalid)
 {
 	const struct tunnel *tunnel = &candidate->announcement->tunnel;
-	GString *line = path_without_lists(context->policy, candidate);
+	GString *line = path_without_lists(context->policy, candidate, tunnel->preference);
 
 	if (tunnel->drop_upon_invalid &&
 	    !(context->template && context->template->drop_upon_invalid))

@@ -126,6 +126,18 @@ static bool is_usable(struct round *round, const struct home *home,
 	return has_room(round, home, error);
 }
 
+/* Takes the I flag to a policy whose line is somebody else's, unless the path does that itself. */
+static void offer_flag(const struct home *home, const struct candidate *candidate, bool by_path)
+{
+	struct nlri nlri = nlri_of(home->intent, candidate);
+	g_autofree char *empty = candidate->drops && home->foreign && !by_path ?
+					 line_empty_path(home->name, candidate) :
+					 NULL;
+
+	home->intent->watched |= empty && candidate->offered;
+	offer(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
+}
+
 static void offer_path(struct round *round, const struct home *home, struct candidate *candidate)
 {
 	struct nlri nlri = nlri_of(home->intent, candidate);
@@ -139,15 +151,13 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 	g_autofree char *line = is_usable(round, home, candidate, &why) ?
 					line_path(&context, candidate, &why) :
 					NULL;
-	g_autofree char *empty = NULL;
 
 	candidate->offered = line;
 	/* RFC 9830 §2.4.2 */
 	candidate->drops =
 		tunnel->drop_upon_invalid && !unsupported(candidate) && has_room(round, home, NULL);
-	if (candidate->drops && !line && home->foreign)
-		empty = line_empty_path(home->name, candidate);
-	offer(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
+	if (!line)
+		offer_flag(home, candidate, false);
 	offer(candidate->peer, path_key("path", &nlri), line, why);
 	offer(candidate->peer, path_key("list of", &nlri), NULL, line ? why : NULL);
 }
@@ -234,6 +244,20 @@ static void make(struct round *round, const struct home *home)
 	offer_policy(round, home);
 }
 
+/* The model may have turned an offered path away, as when it loops. */
+static bool is_installed(const struct home *home, const struct candidate *candidate)
+{
+	for (unsigned int i = 0; home->present && i < home->present->paths->len; i++) {
+		const struct path *path =
+			((struct path_state *)home->present->paths->pdata[i])->path;
+
+		if (path->object.origin && path->protocol_origin == ORIGIN_BGP &&
+		    path->discriminator == candidate->distinguisher && path->lists->len)
+			return true;
+	}
+	return false;
+}
+
 /* What is withdrawn or outdone goes; and so does a held path that another peer has announced. */
 static void retract(struct round *round, const struct home *home)
 {
@@ -242,6 +266,8 @@ static void retract(struct round *round, const struct home *home)
 	array_for_each(struct candidate, candidate, intent->candidates) {
 		struct nlri nlri = nlri_of(intent, candidate);
 
+		if (candidate->offered)
+			offer_flag(home, candidate, is_installed(home, candidate));
 		if (!candidate->best)
 			srpm_withdraw_path(candidate->peer, &nlri);
 		for (const GSList *peer = round->peers; candidate->best == candidate && peer;
