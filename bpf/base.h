@@ -51,6 +51,16 @@ static __always_inline __u64 bounded(__u64 value, __u64 mask)
 	return value;
 }
 
+/*
+ * The condition of a loop of `count` rounds, and at most `limit`. A compiler that sees both may count
+ * down from the lesser to zero, and Linux 6.1's verifier does not see that such a loop ends.
+ */
+static __always_inline bool is_below_both(__u32 i, __u32 count, __u32 limit)
+{
+	barrier_var(count);
+	return i < limit && i < count;
+}
+
 /* Hides a pointer's type from the compiler, which would else split a load to suit its alignment. */
 static __always_inline void *any_alignment(const void *pointer)
 {

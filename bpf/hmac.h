@@ -140,7 +140,7 @@ static __always_inline int recall(ctx_t *ctx, struct packet *pkt)
 		     hmac_difference(ctx, pkt, hmac_words(tlv), entry->hmac);
 	count = srh->last_entry + 1;
 	segment = srh->segment_list;
-	for (__u32 i = 0; i < MAX_SIGNED_SEGMENTS && i < count; i++, segment++) {
+	for (__u32 i = 0; is_below_both(i, count, MAX_SIGNED_SEGMENTS); i++, segment++) {
 		if ((void *)(segment + 1) > CTX_POINTER(ctx, data_end))
 			return false;
 		difference |= (entry->segments[i].half[0] ^ segment->half[0]) |

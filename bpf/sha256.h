@@ -92,7 +92,7 @@ static __always_inline void sha256_finish(struct scratch *scratch, __u32 len)
 	WORD64(&scratch->bytes[bounded(blocks * SHA256_BLOCK - sizeof(__u64), 1023)]) =
 		bpf_cpu_to_be64((__u64)(SHA256_BLOCK + len) * 8);
 
-	for (__u32 block = 0; block < blocks && block < 16; block++)
+	for (__u32 block = 0; is_below_both(block, blocks, 16); block++)
 		HOOKED(sha256_block)(scratch, block);
 }
 
