@@ -99,6 +99,11 @@ def test_a_malformed_update_is_a_withdrawal(lab):
             f"{first.hex()})") in lab.node.log.read_text()
 
 
+def test_a_malformed_aggregator_is_discarded(lab):
+    status = established(lab).tell(announce(ROUTE, LIST, aggregator=attribute(0x40, 7, b"")))
+    assert (status["paths"], status["malformed"]) == (1, 0)
+
+
 def test_route_targets_say_whom_a_path_is_for(lab):
     peer = established(lab)
     ours = [route_targets("192.0.2.7", bgp.ROUTER_ID), bgp.NO_ADVERTISE,

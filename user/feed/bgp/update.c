@@ -17,7 +17,7 @@ enum attribute_type {
 	AS_PATH = 2,
 	MULTI_EXIT_DISC = 4,
 	LOCAL_PREF = 5,
-	ATOMIC_AGGREGATE = 6, /* the last that is well-known */
+	AGGREGATOR = 7, /* the last of RFC 4271's own */
 	COMMUNITIES = 8,
 	ORIGINATOR_ID = 9,
 	CLUSTER_LIST = 10,
@@ -109,7 +109,7 @@ static bool split_attributes(struct parser *parser, struct cursor all, struct bg
 			parser->whole[type] = whole;
 		if (value.overrun)
 			reject(parser, "an attribute is cut short");
-		else if (!(flags & OPTIONAL) && (!type || type > ATOMIC_AGGREGATE) &&
+		else if (!(flags & OPTIONAL) && (!type || type > AGGREGATOR) &&
 			 (type >= ATTRIBUTE_COUNT || !forms[type].malformed))
 			return bgp_fail(fault, BGP_UNKNOWN_WELL_KNOWN,
 					.why = "an unknown attribute claims to be well-known",
