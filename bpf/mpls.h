@@ -8,7 +8,7 @@
 #include "lsp_echo.h"
 
 enum {
-	CONTROL_WORD_SIZE = 4,
+	FLOW_LABEL_TTL = 1,
 	PIPE_TTL = 255,
 };
 
@@ -79,31 +79,53 @@ static __always_inline bool wants_null(const struct packet *pkt, const struct st
 	return is_ip(pkt) && stack->flags & (is_ip4(pkt) ? STACK_NULL_IP4 : STACK_NULL_IP6);
 }
 
+/*
+ * RFC 6391 §1.3: a flow label has no TC, and a TTL that lets nobody forward by it.
+ * RFC 4448 §4.6: with no sequence numbers the control word is all zero.
+ */
+static __always_inline void write_pseudowire_shim(ctx_t *ctx, const struct packet *pkt,
+						  const struct stack_entry *stack)
+{
+	__u32 at = NETWORK + stack->count * LABEL_SIZE;
+	void *word = frame_at(ctx, at, LABEL_SIZE);
+
+	if (word && stack->flags & STACK_FLOW_LABEL) {
+		WORD32(word) = bpf_htonl(entropy_label(pkt, 0) | LABEL_BOTTOM | FLOW_LABEL_TTL);
+		word = frame_at(ctx, at + LABEL_SIZE, CONTROL_WORD_SIZE);
+	}
+	if (word && stack->flags & STACK_CONTROL_WORD)
+		WORD32(word) = 0;
+}
+
 /* PUSH */
 static __always_inline enum reason push_labels(ctx_t *ctx, struct packet *pkt)
 {
 	const struct stack_entry *stack = entry_at(stacks, ref_index(pkt->next));
-	bool control_word;
-	__u32 like, len;
-	void *word;
+	__u32 like, len, shim = 0;
 
 	TRY(spend_hop(ctx, pkt));
 	if (unlikely(stack->entropy))
 		flow_hash(ctx, pkt);
-	if (unlikely(stack->flags) && wants_null(pkt, stack))
-		TRY(CALL(push_null)(ctx, pkt));
+	if (unlikely(stack->flags)) {
+		if (wants_null(pkt, stack))
+			TRY(CALL(push_null)(ctx, pkt));
+		if (stack->flags & STACK_FLOW_LABEL)
+			flow_hash(ctx, pkt);
+		if (is_frame(pkt))
+			shim = pseudowire_shim_length(stack->flags);
+	}
 	like = inherited(ctx, pkt);
-	control_word = is_frame(pkt) && stack->flags & STACK_CONTROL_WORD;
-	len = stack->count * LABEL_SIZE + (control_word ? CONTROL_WORD_SIZE : 0);
+	len = stack->count * LABEL_SIZE + shim;
 
 	TRY(frame_push(ctx, pkt, len, bpf_htons(ETHERTYPE_LABELS)));
 	if (stack->counter)
 		matched(pkt, stack->counter);
 	pkt->pushed += len;
-	/* RFC 4448 §4.6: with no sequence numbers it is all zero. */
-	word = control_word ? frame_at(ctx, NETWORK + len - CONTROL_WORD_SIZE, LABEL_SIZE) : NULL;
-	if (word)
-		WORD32(word) = 0;
+	if (unlikely(shim)) {
+		write_pseudowire_shim(ctx, pkt, stack);
+		if (stack->flags & STACK_FLOW_LABEL)
+			like &= ~LABEL_BOTTOM;
+	}
 	TRY(write_labels(ctx, pkt, stack, like));
 	pkt->table = TABLE_MAIN;
 	pkt->next = stack->next ?: label_lookup(ctx);
@@ -130,12 +152,22 @@ SUBPROGRAM(swap_and_push)
 static __always_inline enum reason pop_to_frame(ctx_t *ctx, struct packet *pkt)
 {
 	const struct stack_entry *stack = entry_at(stacks, ref_index(pkt->next));
-	const __u8 *word = frame_at(ctx, NETWORK + LABEL_SIZE, 1);
-	__u32 len = LABEL_SIZE;
+	__u32 last = stack_entry_at(ctx, 0), len = LABEL_SIZE;
 
-	if (!(stack_entry_at(ctx, 0) & LABEL_BOTTOM))
+	if (stack->flags & STACK_FLOW_LABEL) {
+		if (last & LABEL_BOTTOM)
+			return REASON_BAD_PAYLOAD;
+		last = stack_entry_at(ctx, 1);
+		len += LABEL_SIZE;
+		/* RFC 6391 §3: a reserved label keeps its meaning, and none means a frame. */
+		if (last >> LABEL_SHIFT < LABEL_FIRST_UNRESERVED)
+			return REASON_BAD_PAYLOAD;
+	}
+	if (!(last & LABEL_BOTTOM))
 		return REASON_BAD_PAYLOAD;
 	if (stack->flags & STACK_CONTROL_WORD) {
+		const __u8 *word = frame_at(ctx, NETWORK + len, 1);
+
 		/* RFC 4385 §2: any other first nibble is the associated channel's. */
 		if (word && *word >> 4)
 			return REASON_BAD_PAYLOAD;

@@ -57,6 +57,7 @@ enum {
 	LABEL_TTL = 0xff,
 	LABEL_SIZE = 4,
 	LABEL_SPACE = 1 << 20,
+	CONTROL_WORD_SIZE = 4, /* RFC 4385 §3 */
 };
 
 enum special_label {

@@ -65,7 +65,15 @@ enum stack_flag {
 	STACK_NULL_IP4 =
 		1 << 4, /* pushed on plain IPv4, it ends with that family's explicit null */
 	STACK_NULL_IP6 = 1 << 5,
+	STACK_FLOW_LABEL = 1 << 6, /* under the label of a pseudowire, at either end (RFC 6391) */
 };
+
+/* The bytes between a pseudowire's label and its frame. */
+static inline __u32 pseudowire_shim_length(__u8 flags)
+{
+	return (flags & STACK_FLOW_LABEL ? LABEL_SIZE : 0) +
+	       (flags & STACK_CONTROL_WORD ? CONTROL_WORD_SIZE : 0);
+}
 
 /* Labels to write. With none, REF_LABEL is a pop. */
 struct stack_entry {

@@ -7,7 +7,7 @@ import pytest
 from lib import mpls
 from lib.frames import tagged
 from lib.lab import IN0, OUT0, OUT1, Sent
-from lib.mpls import arriving, leaving, stack
+from lib.mpls import above, arriving, leaving, stack
 from lib.packets import TO, TO_NET, ethernet, udp
 from lib.traffic import UDP_SEGMENT
 
@@ -33,6 +33,43 @@ def test_pseudowire(lab, option, word):
     assert lab.exchange_frames(arriving(stack(100, 55), word + FRAME), *channel,
                                arriving(stack(100), word + FRAME[:13])) == []
     assert lab.node.drops() - before == {"bad_payload": 1 + len(channel), "truncated": 1}
+
+
+@pytest.mark.parametrize("option, word", [("", b""), ("control-word", bytes(4))])
+def test_a_pseudowire_sends_a_label_for_each_flow(lab, option, word):
+    lab.configure("interface add out1 role edge", "label add 100 pop dev out1",
+                  f"xconnect add out1 labels 200,55 flow-label {option} {VIA0}",
+                  f"xconnect add out1 vlan 10 policy p service 55 flow-label {option}",
+                  "policy add p color 1 endpoint 10.0.0.3",
+                  "path add p preference 1 labels 199", f"label add 199 swap 200 {VIA0}")
+    flows = [FRAME[:14] + bytes(udp(4, sport=port)) for port in range(16)]
+    for frames in flows, [tagged(frame, 10) for frame in flows]:
+        lab.send_frames(*frames, *(frame[:-1] + b"!" for frame in frames), into=OUT1)
+        got = lab.receive(2 * len(frames))
+        labels = {sent.frame[-len(frames[0]):-1]: mpls.label_at(sent.packet, 2) for sent in got}
+        assert sorted(sent.frame for sent in got) == sorted(
+            leaving(OUT0, above(200, 55, ttl=255) + stack(labels[frame[:-1]], ttl=1),
+                    word + frame[:-1] + end).frame
+            for frame in frames for end in (frame[-1:], b"!"))
+        assert len(set(labels.values())) > 12 and min(labels.values()) >= 16
+    assert lab.exchange_frames(arriving(stack(100), FRAME)) == [Sent(OUT1, FRAME)]
+
+
+@pytest.mark.parametrize("option, word", [("", b""), ("control-word", bytes(4))])
+def test_a_pseudowire_discards_the_flow_label(lab, option, word):
+    lab.configure("interface add out1 role edge", "label add 101 pop",
+                  f"label add 100 pop dev out1 flow-label {option}")
+    assert lab.node.show("label", label=100)["flow_label"]
+    assert "FLOW_LABEL" in lab.node.cli("label show").stdout
+    for flow in stack(16, ttl=1), stack(101, ttl=0), stack(1048575, tc=7):
+        for entries in above(100) + flow, above(101, 100) + flow:
+            assert lab.exchange_frames(arriving(entries, word + FRAME)) == [Sent(OUT1, FRAME)]
+
+    before = lab.node.drops()
+    bad = [arriving(stack(100, *under), word + FRAME) for under in ([], [0], [13], [15], [55, 56])]
+    bad += [arriving(stack(100, 55), b"\x10\0\0\x07" + FRAME)] if word else []
+    assert lab.exchange_frames(*bad, arriving(stack(100, 55), word + FRAME[:13])) == []
+    assert lab.node.drops() - before == {"bad_payload": len(bad), "truncated": 1}
 
 
 def test_labels_behind_a_tag(lab):

@@ -39,6 +39,8 @@ struct choice probe_protocol_choice(unsigned int value);
 	  "the label stack, in travel order: labels, index:N or entropy", .max = MAX_LABELS }, \
 	{ "control-word", NULL, &flag_value, offsetof(type, target.control_word), 0, \
 	  .help = "a pseudowire has one (RFC 4448)" }, \
+	{ "flow-label", NULL, &flag_value, offsetof(type, target.flow_label), 0, \
+	  .help = "a pseudowire has one in this direction (RFC 6391)" }, \
 	{ "policy", "NAME", &name_value, offsetof(type, target.policy), 0, \
 	  .help = "or steer into this policy" }, \
 	{ "color", "N,...", &number_value, offsetof(type, target.colors), LIST, \
@@ -75,7 +77,7 @@ struct choice probe_protocol_choice(unsigned int value);
 	{ "stamp-port", "N", &number_value, offsetof(type, monitor.stamp_port), 0, \
 	  "the STAMP reflector's UDP port, if not 862", .min = 1, .max = UINT16_MAX }
 
-#define TARGET_COLUMNS "segments others compressed mode source hmac labels policy color endpoint service nexthops origin"
+#define TARGET_COLUMNS "segments others compressed mode source hmac labels control_word flow_label policy color endpoint service nexthops origin"
 
 #define LABEL_KEY(explanation) \
 	{ "label", "LABEL|index:N|auto", &label_value, offsetof(struct label, label), \

@@ -53,7 +53,7 @@ static struct way *pop_way(struct match *match, const struct label *label)
 		return stack_way(&plan, NULL, NULL);
 	}
 	if (label_carries_frames(label))
-		plan.flags = STACK_ETHERNET | (label->target.control_word ? STACK_CONTROL_WORD : 0);
+		plan.flags = STACK_ETHERNET | stack_pseudowire_flags(&label->target);
 	else if (nexthops->len)
 		plan.table = nexthops_table(nexthops);
 	else if (table_is_given(&label->table))

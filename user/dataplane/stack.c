@@ -45,6 +45,12 @@ static void write_labels(struct stack_entry *entry, const struct stack_plan *pla
 	}
 }
 
+uint8_t stack_pseudowire_flags(const struct target *target)
+{
+	return (target->control_word ? STACK_CONTROL_WORD : 0) |
+	       (target->flow_label ? STACK_FLOW_LABEL : 0);
+}
+
 struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexthop,
 		      struct way *next)
 {

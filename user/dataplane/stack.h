@@ -14,6 +14,9 @@ struct stack_plan {
 	uint32_t counter;
 };
 
+/* The flags for what a target has between its last label and a frame. */
+uint8_t stack_pseudowire_flags(const struct target *target);
+
 /* For one next hop, which may be NULL. With no `next`, what is then on top is looked up. */
 struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexthop,
 		      struct way *next);

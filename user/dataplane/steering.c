@@ -44,7 +44,7 @@ static struct way *label_then_policy(const struct target *target)
 					      &target->endpoint;
 	struct stack_plan push = {
 		.labels = &(GArray){ .data = (char *)&target->service.label, .len = 1 },
-		.flags = target->control_word ? STACK_CONTROL_WORD : 0,
+		.flags = stack_pseudowire_flags(target),
 	};
 
 	if (target->policy)

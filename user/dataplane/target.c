@@ -94,7 +94,7 @@ struct way *target_way_for(const struct target *target, const struct target_use 
 	struct stack_plan plan = {
 		.replaces_top = use->replaces_label,
 		.labels = target->labels,
-		.flags = (target->control_word ? STACK_CONTROL_WORD : 0) | use->nulls,
+		.flags = stack_pseudowire_flags(target) | use->nulls,
 		.counter = use->counter,
 	};
 	struct way *way;

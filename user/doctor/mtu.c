@@ -36,7 +36,7 @@ static int bytes_pushed(ref_t ref)
 	stack = pool_at(POOL_STACKS, ref_index(ref));
 	if (ref_kind(ref) == REF_LABEL)
 		return (stack->count - 1) * LABEL_SIZE;
-	return (stack->count + !!(stack->flags & STACK_CONTROL_WORD)) * LABEL_SIZE;
+	return stack->count * LABEL_SIZE + (int)pseudowire_shim_length(stack->flags);
 }
 
 static struct growth larger(struct growth a, struct growth b)

@@ -34,12 +34,13 @@ static bool check_incoming(const struct label *label, GError **error)
 
 static bool check_pop(const struct label *label, GError **error)
 {
+	const char *option = target_pseudowire_option(&label->target);
 	bool frames = label_carries_frames(label);
 
 	if (table_is_given(&label->table) && label->target.nexthops->len)
 		return misuse(error, "give 'pop' either a table or next hops, not both");
-	if (label->target.control_word && !frames)
-		return misuse(error, "'control-word' goes only with 'pop dev NAME'");
+	if (option && !frames)
+		return misuse(error, "'%s' goes only with 'pop dev NAME'", option);
 	return nexthops_check(label->target.nexthops, "'pop dev'",
 			      frames ? FAMILY_NONE : FAMILY_ANY, error);
 }
@@ -57,7 +58,7 @@ static bool check_label(const struct object *object, GError **error)
 	if (!label->pop && table_is_given(&label->table))
 		return misuse(error, "'table' goes only with 'pop'");
 	if (target_is_given(target) || target_has_options(target) ||
-	    (target->control_word && !label->pop))
+	    (target_pseudowire_option(target) && !label->pop))
 		return target_check(target, CARRIES_LABELS, error);
 	if (label->pop)
 		return check_pop(label, error);

@@ -114,6 +114,7 @@ struct target {
 	bool compress;
 	GArray *labels; /* of label_t, in travel order */
 	bool control_word;
+	bool flow_label;
 	GArray *nexthops; /* of struct nexthop */
 
 	/* Or else into a policy: by its name, or by colours and an endpoint. */

@@ -146,7 +146,7 @@ static bool check_way_on(const struct sid *sid, GError **error)
 	/* Not CARRIES_IPV6 alone: a binding SID inserts nothing. */
 	if (target_is_given(target))
 		return target_check(target, CARRIES_IPV4 | CARRIES_IPV6, error);
-	if (target_has_options(target) || target->control_word)
+	if (target_has_options(target) || target_pseudowire_option(target))
 		return target_check(target, CARRIES_IPV6, error);
 	return nexthops_check(target->nexthops, behavior->name,
 			      behavior->binding == BINDS_DEVICE ? FAMILY_NONE : family, error);

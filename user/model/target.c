@@ -113,6 +113,13 @@ const char *target_segment_option(const struct target *target)
 	return target->compress ? "compress" : NULL;
 }
 
+const char *target_pseudowire_option(const struct target *target)
+{
+	if (target->control_word)
+		return "control-word";
+	return target->flow_label ? "flow-label" : NULL;
+}
+
 bool target_has_options(const struct target *target)
 {
 	return target_segment_option(target) || has_steering_option(target);
@@ -120,8 +127,8 @@ bool target_has_options(const struct target *target)
 
 bool target_is_empty(const struct target *target)
 {
-	return !target_is_given(target) && !target_has_options(target) && !target->control_word &&
-	       !target->nexthops->len;
+	return !target_is_given(target) && !target_has_options(target) &&
+	       !target_pseudowire_option(target) && !target->nexthops->len;
 }
 
 bool target_check(const struct target *target, enum carries carries, GError **error)
@@ -133,9 +140,10 @@ bool target_check(const struct target *target, enum carries carries, GError **er
 			      target_segment_option(target));
 	if (!check_steering(target, error))
 		return false;
-	if (target->control_word &&
+	if (target_pseudowire_option(target) &&
 	    ((!target->labels->len && !target->service.label) || carries != CARRIES_FRAMES))
-		return misuse(error, "'control-word' goes only with the labels of a pseudowire");
+		return misuse(error, "'%s' goes only with the labels of a pseudowire",
+			      target_pseudowire_option(target));
 	/* IP can also go as it is, over next hops that protect each other. */
 	if (!target_is_given(target) &&
 	    (!target->nexthops->len || carries & ~(CARRIES_IPV4 | CARRIES_IPV6)))

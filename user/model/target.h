@@ -28,6 +28,8 @@ bool target_is_given(const struct target *target);
 bool target_is_empty(const struct target *target);
 /* Names an option that it has and that needs segments; or NULL. */
 const char *target_segment_option(const struct target *target);
+/* Likewise, for one that only a pseudowire takes. */
+const char *target_pseudowire_option(const struct target *target);
 /* Whether it has any option that needs segments or a policy. */
 bool target_has_options(const struct target *target);
 bool target_check(const struct target *target, enum carries carries, GError **error);
