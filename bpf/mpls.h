@@ -182,6 +182,12 @@ static __always_inline enum reason pop_to_frame(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(pop_to_frame)
 
+/* Whether a pop sends what it exposes to a next hop, be that at the far end of a UDP tunnel. */
+static __always_inline bool is_penultimate(const struct stack_entry *stack)
+{
+	return ref_kind(stack->next) == REF_ADJACENCY || ref_kind(stack->next) == REF_UDP;
+}
+
 /*
  * RFC 3443 §3.4 and §3.5. A label that this node has only just pushed ends no pipe, and an entropy
  * label's indicator may have any TTL (RFC 6790 §4.2).
@@ -200,8 +206,7 @@ pop_to_label(ctx_t *ctx, struct packet *pkt, const struct stack_entry *stack, __
 		return REASON_NO_BOTTOM;
 	if (!ends_pipe)
 		exposed[LABEL_SIZE - 1] = ttl;
-	else if (ref_kind(stack->next) != REF_ADJACENCY &&
-		 bpf_ntohl(WORD32(exposed)) >> LABEL_SHIFT != LABEL_ELI)
+	else if (!is_penultimate(stack) && bpf_ntohl(WORD32(exposed)) >> LABEL_SHIFT != LABEL_ELI)
 		pkt->flags &= ~PACKET_HOP_SPENT;
 	return REASON_NONE;
 }
@@ -226,7 +231,7 @@ static __always_inline enum reason pop_to_ip(ctx_t *ctx, struct packet *pkt,
 	}
 	if (!is_pipe())
 		set_hops_left(ctx, pkt, ttl);
-	else if (ref_kind(stack->next) != REF_ADJACENCY)
+	else if (!is_penultimate(stack))
 		pkt->flags &= ~PACKET_HOP_SPENT;
 	return REASON_NONE;
 }

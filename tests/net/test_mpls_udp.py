@@ -7,7 +7,7 @@ from scapy.layers.inet import ICMP, IP, UDP, fragment
 from scapy.layers.inet6 import ICMPv6PacketTooBig, IPv6
 
 from lib.lab import IN0, OUT0, OUT1
-from lib.mpls import ETHERTYPE, NULL, arriving, stack
+from lib.mpls import ETHERTYPE, NULL, above, arriving, stack
 from lib.packets import TO_NET, flow_label, forwarded, ip, patched, udp
 from lib.wait import wait_until
 
@@ -45,6 +45,16 @@ def test_labels_go_into_the_tunnel(lab, family):
                 (IN0.arriving(six), stack(300, 301, ttl=63, tc=5) + forwarded(six), 0xa0)]:
             sent, = lab.exchange_frames(frame, expect=1)
             assert sent == OUT0.leaving(tunnelled(family, payload, sent.packet, tc))
+
+
+def test_a_pipes_penultimate_hop_leaves_the_ttl_alone_in_a_tunnel(lab, family):
+    lab.configure(SETTINGS + " ttl pipe", f"label add 101 pop via {FAR[family]} udp")
+    packet = bytes(udp(4, hops=1))
+    for entries, want in [(above(101) + stack(7000, ttl=1), stack(7000, ttl=1)),
+                          (above(101) + stack(7000, ttl=9), stack(7000, ttl=9)),
+                          (stack(101), stack(NULL[4], ttl=255))]:
+        sent, = lab.exchange_frames(arriving(entries, packet), expect=1)
+        assert sent == OUT0.leaving(tunnelled(family, want + packet, sent.packet))
 
 
 def test_flows_get_ports_of_their_own(native_lab):
