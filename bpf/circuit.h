@@ -22,9 +22,17 @@ static __always_inline bool is_for_the_link(ctx_t *ctx)
 	return to && WORD32(to) == bpf_htonl(0x0180c200) && to[4] == 0 && to[5] < 0x10;
 }
 
+/* RFC 4448 §4.4.5: not even a wire carries PAUSE, which would stop the far end's link. */
+static __always_inline bool is_flow_control(ctx_t *ctx)
+{
+	const struct eth *eth = frame_at(ctx, 0, sizeof(*eth));
+
+	return eth && IS_TYPE(eth->type, MAC_CONTROL) && !frame_hidden_tag(ctx).tpid;
+}
+
 static __always_inline enum reason take_whole(ctx_t *ctx, struct packet *pkt, ref_t circuit)
 {
-	if (ref_kind(circuit) == REF_MEMBER && is_for_the_link(ctx))
+	if (ref_kind(circuit) == REF_MEMBER ? is_for_the_link(ctx) : is_flow_control(ctx))
 		return NOT_OURS;
 	pkt->own_type = pkt->type = bpf_htons(ETHERTYPE_FRAME);
 	pkt->table = TABLE_MAIN;

@@ -9,6 +9,7 @@ enum ethertype {
 	ETHERTYPE_FRAME = 0x6558, /* Transparent Ethernet Bridging: a whole frame is the payload */
 	ETHERTYPE_CTAG = 0x8100,
 	ETHERTYPE_IP6 = 0x86dd,
+	ETHERTYPE_MAC_CONTROL = 0x8808,
 	ETHERTYPE_LABELS = 0x8847,
 	ETHERTYPE_UPSTREAM_LABELS = 0x8848,
 	ETHERTYPE_STAG = 0x88a8,

@@ -69,6 +69,15 @@ def test_a_frame_that_is_too_big_is_dropped_without_a_word(lab):
     assert lab.node.drops() - before == {"too_big": 2}
 
 
+def test_pause_frames_stay_on_their_link(lab):
+    pause = frame(to="01:80:c2:00:00:01", ethertype=0x8808, payload=b"\0\1\xff\xff" + bytes(42))
+    lacp = frame(to="01:80:c2:00:00:02", ethertype=0x8809, payload=bytes(110))
+    for line in xconnect([NEXT_SID]), f"xconnect add in0 labels 55 {OUT0.via()}":
+        lab.configure(EDGE, line)
+        sent, = lab.exchange_frames(pause, lacp, expect=1)
+        assert sent.frame.endswith(lacp)
+
+
 def test_a_runt_is_carried(lab):
     lab.configure(EDGE, xconnect([NEXT_SID]))
     runt = frame(size=20)
