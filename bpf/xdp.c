@@ -49,6 +49,8 @@ int srbpf_inject(struct xdp_md *ctx)
 		return XDP_DROP;
 	if (settings.injection.customer)
 		pkt.flags |= PACKET_CUSTOMER;
+	if (settings.injection.alert)
+		pkt.flags |= PACKET_ALERT;
 	pkt.type = eth->type;
 	pkt.len = bpf_xdp_get_buff_len(ctx);
 	trace_begin(ctx, &pkt, TRACE_AT_DAEMON);

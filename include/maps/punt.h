@@ -74,6 +74,7 @@ struct injection {
 	__u32 table;
 	ref_t next;	  /* in place of a lookup, unless 0 */
 	__u32 customer;	  /* it concerns a customer's own packet */
+	__u32 alert;	  /* a Router Alert label goes on top of any that it gets */
 	__u32 rehearsal;  /* 1 if it will not be sent, so that it counts in a row of its own */
 	__u32 ifindex;	  /* 0 if it was dropped or must wait */
 	__u32 local;	  /* it is for this host, whose link has the address */

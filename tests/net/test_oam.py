@@ -2,14 +2,18 @@
 """What a node does for other nodes' OAM: LSP ping's responder, and copies for the O-flag."""
 import datetime
 import ipaddress
+import json
 import socket
 import struct
+import subprocess
 
 from scapy.layers.inet import IP, UDP, IPOption_Router_Alert
 from scapy.layers.inet6 import IPv6, IPv6ExtHdrSegmentRouting
 
 from lib import mpls
 from lib.lab import IN0, OUT0, OUT1
+from lib.node import BUILD
+from lib.wait import PATIENCE
 
 OWN, SID = "10.0.0.6", "fc00:0:1::e"
 CONFIG = ("mpls set srgb 16000-16999", f"prefix-sid add {OWN}/32 index 6 local",
@@ -188,6 +192,134 @@ def test_a_multipath_set_is_shared_out_as_packets_go(lab, family):
                              *multipath(kind, family, taken[port])) for port in taken]
                 assert reply.packet[{4: 60, 6: 80}[family]:] in (want[0] + want[1],
                                                                  want[1] + want[0]), kind
+
+
+def test_a_multipath_set_is_shared_among_many_next_hops(native_lab):
+    """With more than 8, only the first 64 members are tried."""
+    lab = native_lab
+    hops = {bytes([2, 0, 0, 0, 9, n]): OUT0.host(n)[4] for n in range(10, 26)}
+    lab.ip(*(f"neigh add {hop} lladdr {mac.hex(':')} dev {OUT0}" for mac, hop in hops.items()))
+    first = loopback(4, 0).packed
+
+    def arriving(message, ttl, number=0):
+        return mpls.arriving(mpls.stack(101, ttl=ttl), IP(
+            src=IN0.peer[4], dst=str(loopback(4, number))) / UDP(sport=5000, dport=3503) / message)
+
+    left = [arriving(bytes([n]), 64, n) for n in range(128)]
+    for count, tried in (3, 128), (8, 128), (16, 64):
+        used = list(hops.values())[:count]
+        lab.configure("label add 101 swap 201 " + " ".join(f"via {hop} dev {OUT0}" for hop in used))
+        masks = dict.fromkeys(used, 0)
+        for sent in lab.exchange_frames(*left[:tried], expect=tried):
+            masks[hops[sent.frame[:6]]] |= 1 << tried - 1 - sent.frame[-1]
+        assert sum(masks.values()) == (1 << tried) - 1
+        asked = detailed_mapping(ALL_ROUTERS, b"", 8, first + b"\xff" * 16)
+        code, _, got = answer(lab, arriving(request(fecs(101) + asked), 1))
+        want = [detailed_mapping(downstream(hop), mpls.stack(201, ttl=0),
+                                 *((8, first + mask.to_bytes(tried // 8, "big")) if mask else ()))
+                for hop, mask in masks.items()]
+        assert code == 8 and len(got) == sum(map(len, want)) and all(one in got for one in want)
+
+
+POP, PUSH_NIL = tlv(3, b"\2\0\0\0"), tlv(3, b"\1\0\x08\0" + tlv(16, bytes(4)))
+
+
+def mapping(head, subs=b"", code=0, subcode=0):
+    return tlv(20, head + struct.pack("!BBH", code, subcode, len(subs)) + subs)
+
+
+def test_a_mapping_tells_the_class_and_each_change_of_fec(native_lab):
+    lab = native_lab
+    lab.configure(*CONFIG, f"label add 101 swap 300,entropy,301,201 {OUT0.via(4)}",
+                  "mpls set udp-source 10.0.0.6", "label add 102 swap 202 via 10.0.0.9 udp")
+    onward = downstream(OUT0.peer[4])
+    pushed = tlv(2, mpls.stack(300, mpls.ELI, 0, 301, 201, ttl=0, tc=5))
+    for stack, labels, want in [
+        ((100,), (100,), (8, 1, mapping(onward, tlv(2, mpls.stack(200, ttl=0, tc=5))))),
+        ((101,), (101,), (15, 1, mapping(onward, pushed + PUSH_NIL * 2))),
+        ((OWN, 101), (16006, 101), (15, 1, mapping(onward, pushed + POP + PUSH_NIL * 2))),
+        ((OWN, 102), (16006, 102), (8, 1, b"")),
+    ]:
+        packet = frame(request(fecs(*stack) + mapping(ALL_ROUTERS)))[14:]
+        assert answer(lab, mpls.arriving(mpls.stack(*labels, ttl=1, tc=5), packet)) == want
+
+
+def test_an_optional_fec_is_ignored(native_lab):
+    native_lab.configure(*CONFIG)
+    assert answer(native_lab, frame(request(tlv(1, FEC[4:] + tlv(0x8001, b"x"))))) == (3, 1, b"")
+
+
+def test_an_unnumbered_interface_is_reported_by_its_index(native_lab):
+    lab = native_lab
+    lab.configure(*CONFIG)
+    lab.ip(f"addr del {IN0.ip[4]}/24 dev {IN0}")
+    index = lab.node.ip_json(f"link show {IN0}")[0]["ifindex"]
+    lab.send_frames(frame(request(FEC + mapping(downstream("10.9.9.9"))), 100, ttl=1))
+    assert [sent.packet[60:] for sent in lab.receive(1)] == [tlv(7, struct.pack(
+        "!B3x4sI", 2, socket.inet_aton(OUT0.ip[4]), index) + mpls.stack(100, ttl=1))]
+
+
+def test_a_reply_with_router_alert_has_that_label_on_top_of_any(native_lab):
+    lab, steered = native_lab, f"route add {IN0.peer[4]}/32 labels 500 {OUT0.via(4)}"
+    lab.configure(*CONFIG, steered)
+    for mode, labels in (2, [500]), (3, [mpls.ROUTER_ALERT, 500]):
+        reply, = lab.exchange_frames(frame(request(mode=mode)), expect=1)
+        entries, packet = mpls.split(reply)
+        assert entries == mpls.stack(*labels, ttl=255, tc=6)
+        assert len(IP(packet).options) == (mode == 3)
+    lab.configure(*CONFIG)
+    reply, = lab.exchange_frames(frame(request(mode=3)), expect=1)
+    assert IP(reply.packet).options == [IPOption_Router_Alert(length=4)]
+
+
+def test_a_nil_fec_is_sent_with_its_label(native_lab):
+    lab, via = native_lab, OUT0.via(4)
+    lab.configure(*CONFIG, "mpls set udp-source 10.0.0.6", "policy add p color 1 endpoint 10.0.0.3",
+                  f"label add 101 swap 201 {via}", "path add p preference 1 labels 100 labels 101")
+    for words, wanted in [
+        (f"nil labels 300 {via}", [(300,)]), ("nil labels 100", [(200,)]),
+        (f"nil,{OWN}/32,nil labels 300,301,explicit-null {via}", [(300, OWN, 0)]),
+        (f"nil,nil labels 300,entropy,301,entropy {via}", [(300, 301)]),
+        (f"{OWN}/32,nil,nil labels 300,router-alert,301 {via}", [(OWN, 1, 301)]),
+        ("nil labels 300 via 10.0.0.9 udp", [(300,)]), ("nil policy p", [(200,), (201,)]),
+    ]:
+        lab.node.cli(f"ping lsp {words} -c {len(wanted)} -i 0.01 -W 0.01", check=False)
+        want = [fecs(*stack).replace(b"\x20\2", b"\x20\0") for stack in wanted]
+        assert sorted(sent.frame[-len(want[0]):] for sent in lab.receive(len(want))) == want, words
+
+
+def test_traceroute_follows_what_other_routers_say(native_lab):
+    lab = native_lab
+    lab.configure(*CONFIG)
+    trace = lab.node.spawn(BUILD / "srbpf", "--socket", lab.node.control, "-j", *(
+        f"traceroute lsp generic:10.0.0.9/32 labels 300 {OUT0.via(4)} -q1 -w{PATIENCE}").split(),
+        stdout=subprocess.PIPE)
+    own, nil = generic("10.0.0.9/32")[4:], tlv(16, bytes(4))
+    unnumbered = struct.pack("!HBx4BI", 1500, 2, 10, 0, 0, 8, 77)
+    push_ldp = tlv(3, b"\1\0\x0c\0" + tlv(1, bytes([10, 0, 0, 7, 32])))
+
+    def hop(code, subcode, tlvs):
+        """Answer the next request, and return its TLVs."""
+        asked = IP(mpls.split(lab.receive(1)[0])[1])
+        message = bytes(asked[UDP].payload)
+        lab.send(IP(src=OUT0.peer[4], dst=asked.src) / UDP(sport=3503, dport=asked.sport) / (
+            message[:4] + bytes([2, 2, code, subcode]) + message[8:32] + tlvs), into=OUT0)
+        return message[32:]
+
+    hop(14, 0, mapping(unnumbered, push_ldp, 15, 1))
+    assert hop(15, 1, mapping(unnumbered, POP)) == tlv(1, nil + own) + mapping(unnumbered)
+    assert hop(15, 1, mapping(unnumbered, POP + push_ldp)) == tlv(1, own) + mapping(unnumbered)
+    assert hop(3, 1, b"") == tlv(1, nil) + mapping(unnumbered)
+    probes = json.loads(trace.communicate(timeout=PATIENCE)[0])["probes"]
+    assert [(probe["return_code"], probe["return_subcode"]) for probe in probes] == [
+        (15, 1), (15, 1), (15, 1), (3, 1)]
+
+
+def test_traceroute_asks_for_no_validation_past_a_silent_hop(native_lab):
+    lab = native_lab
+    lab.configure(*CONFIG)
+    lab.node.cli(f"traceroute lsp {OWN}/32 labels 100 -m2 -q1 -w0.01", check=False)
+    assert [mpls.split(sent)[1][32:36] for sent in lab.receive(2)] == [b"\0\1\0\1", b"\0\1\0\0"]
 
 
 def test_a_multipath_set_that_is_empty_foreign_or_vast(native_lab):

@@ -231,6 +231,22 @@ def test_lsp_ping_reaches_the_egress_however_the_label_ends(net, family):
     assert codes(net["ra"], f"traceroute lsp generic:{FECS[family]} -q 1") == [8, 3]
 
 
+def test_lsp_ping_ends_above_a_null_with_a_nil_fec(net):
+    words = f"lsp {FECS[4]},nil labels 16003,explicit-null"
+    assert net["ra"].json(f"ping {words} -c 1")["received"] == 1
+    assert [status for _, status in answers(net["ra"], f"traceroute {words} -q 1 -m 3")] == [
+        "transit", "reply"]
+
+
+def test_lsp_traceroute_goes_through_a_tunnel_that_begins_on_the_way(net):
+    """rb sends it to rc, back to itself, and to rc again."""
+    configure(net["rb"], "rb", f"label add 16003 swap 300,16002,301 {TO_C}",
+              f"label add 301 swap 16003 {TO_C}")
+    configure(net["rc"], "rc", "label add 300 pop",
+              "prefix-sid add 10.0.0.2/32 index 2 via 10.2.0.2 dev rb")
+    assert codes(net["ra"], f"traceroute lsp {FECS[4]} -q 1 -m 5") == [15, 15, 15, 3]
+
+
 def test_lsp_traceroute_follows_a_stack_of_segments(net):
     a = net["ra"]
     assert codes(a, "ping lsp 10.1.0.1-10.1.0.2 -c 1") == [3]

@@ -44,15 +44,27 @@ static bool apply(struct downstream *path, const struct stack_entry *stack, bool
 	return true;
 }
 
-static void follow(const struct way *way, struct downstream path, int depth, GArray *found)
+struct search {
+	GArray *found;
+	bool takes_tunnels; /* as downstreams with no neighbour */
+};
+
+static void follow(const struct way *way, struct downstream path, int depth,
+		   const struct search *search)
 {
 	const struct stack_entry *stack = stack_of(way);
+	GArray *found = search->found;
 	uint32_t tier = UINT32_MAX;
 
 	if (!way->usable || !depth || found->len == MAX_DOWNSTREAMS ||
-	    ref_kind(way->ref) == REF_ENCAP || ref_kind(way->ref) == REF_UDP ||
+	    ref_kind(way->ref) == REF_ENCAP ||
 	    (stack && !apply(&path, stack, ref_kind(way->ref) == REF_LABEL)))
 		return;
+	if (ref_kind(way->ref) == REF_UDP) {
+		if (search->takes_tunnels)
+			g_array_append_val(found, path);
+		return;
+	}
 	if (adjacency_key(way)) {
 		const struct adjacency_entry *entry =
 			pool_at(POOL_ADJACENCIES, ref_index(way->ref));
@@ -64,7 +76,7 @@ static void follow(const struct way *way, struct downstream path, int depth, GAr
 	for (unsigned int i = 0; i < way->branch_count && way->branches[i].tier <= tier; i++) {
 		if (way->branches[i].to->usable)
 			tier = way->branches[i].tier;
-		follow(way->branches[i].to, path, depth - 1, found);
+		follow(way->branches[i].to, path, depth - 1, search);
 	}
 }
 
@@ -72,6 +84,20 @@ GArray *downstreams_of(const struct way *way)
 {
 	GArray *found = g_array_new(false, false, sizeof(struct downstream));
 
-	follow(way, (struct downstream){}, MAX_DEPTH, found);
+	follow(way, (struct downstream){}, MAX_DEPTH, &(struct search){ .found = found });
 	return found;
+}
+
+struct downstream downstream_labels(const struct way *way)
+{
+	g_autoptr(GArray) found = g_array_new(false, false, sizeof(struct downstream));
+
+	follow(way, (struct downstream){}, MAX_DEPTH, &(struct search){ found, true });
+	return found->len ? g_array_index(found, struct downstream, 0) : (struct downstream){};
+}
+
+bool downstream_has_segment(const struct downstream *next, unsigned int index)
+{
+	return next->labels[index] != LABEL_ROUTER_ALERT && next->labels[index] != LABEL_ELI &&
+	       (!index || next->labels[index - 1] != LABEL_ELI);
 }

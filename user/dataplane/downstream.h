@@ -15,5 +15,9 @@ struct downstream {
 
 /* Of struct downstream: those in use, but for any that are reached through SRv6. */
 GArray *downstreams_of(const struct way *way);
+/* The labels on the first of its paths, even one through a UDP tunnel; or none. */
+struct downstream downstream_labels(const struct way *way);
+/* False for the labels that stand for none: a Router Alert, an entropy label and its indicator. */
+bool downstream_has_segment(const struct downstream *next, unsigned int index);
 /* Whether it pops the top label and goes on with what is under it. */
 bool way_only_pops(const struct way *way);

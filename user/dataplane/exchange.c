@@ -50,10 +50,9 @@ struct injection exchange_inject(struct injection injection, GByteArray *frame)
 	return programs->settings->injection;
 }
 
-enum routing exchange_route(uint32_t table, bool customer, GByteArray *frame, int *ifindex)
+enum routing exchange_route(struct injection injection, GByteArray *frame, int *ifindex)
 {
-	struct injection done =
-		exchange_inject((struct injection){ .table = table, .customer = customer }, frame);
+	struct injection done = exchange_inject(injection, frame);
 
 	*ifindex = (int)done.ifindex;
 	if (!done.ifindex)

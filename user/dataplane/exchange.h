@@ -22,7 +22,7 @@ enum routing {
 };
 
 /* Takes one of the daemon's own frames through the pipeline, which may make it longer. */
-enum routing exchange_route(uint32_t table, bool customer, GByteArray *frame, int *ifindex);
+enum routing exchange_route(struct injection injection, GByteArray *frame, int *ifindex);
 /* The same, with every argument and result. */
 struct injection exchange_inject(struct injection injection, GByteArray *frame);
 /* Packets whose O-flag earned no copy, since the programs were loaded. */

@@ -88,7 +88,7 @@ static void put_downstream(GByteArray *out, const struct lsp_mapping *mapping)
 	if (mapping->interface.family)
 		put_address(out, &mapping->interface);
 	else
-		put_number(out, 0, 4);
+		put_number(out, mapping->index, 4);
 }
 
 static void put_old_mapping(GByteArray *out, const struct lsp_mapping *mapping)
@@ -115,6 +115,18 @@ static void put_multipath(GByteArray *out, const struct multipath *multipath)
 	end_tlv(out, start);
 }
 
+/* §3.4.1.3, with no peer. §4.5.1: a Nil FEC stands for a label whose own FEC is not told. */
+static void put_fec_change(GByteArray *out, uint8_t operation)
+{
+	size_t start = begin_tlv(out, SUB_FEC_CHANGE);
+
+	put_number(out, operation << 8, 2);
+	put_number(out, operation == FEC_PUSH ? (TLV_HEADER_LEN + LABEL_SIZE) << 8 : 0, 2);
+	if (operation == FEC_PUSH)
+		put_fec(out, &(struct fec){ .type = FEC_NIL });
+	end_tlv(out, start);
+}
+
 static void put_mapping(GByteArray *out, const struct lsp_mapping *mapping)
 {
 	size_t start = begin_tlv(out, TLV_MAPPING), subs, sub;
@@ -128,23 +140,24 @@ static void put_mapping(GByteArray *out, const struct lsp_mapping *mapping)
 		put_labels(out, &mapping->labels);
 		end_tlv(out, sub);
 	}
-	for (unsigned int i = 0; i < mapping->pops; i++) {
-		sub = begin_tlv(out, SUB_FEC_CHANGE);
-		put_number(out, FEC_POP << 24, 4);
-		end_tlv(out, sub);
-	}
+	for (unsigned int i = 0; i < mapping->pops + mapping->pushes; i++)
+		put_fec_change(out, i < mapping->pops ? FEC_POP : FEC_PUSH);
 	end_tlv(out, subs);
 	end_tlv(out, start);
 }
 
-static void put_arrival(GByteArray *out, const struct addr *address,
+static void put_arrival(GByteArray *out, const struct addr *address, uint32_t index,
 			const struct label_stack *labels)
 {
 	size_t start = begin_tlv(out, TLV_ARRIVAL);
+	uint8_t numbered = address->family == AF_INET ? IP4_NUMBERED : IP6_NUMBERED;
 
-	put_number(out, (address->family == AF_INET ? IP4_NUMBERED : IP6_NUMBERED) << 24, 4);
+	put_number(out, (numbered + !!index) << 24, 4);
 	put_address(out, address);
-	put_address(out, address);
+	if (index)
+		put_number(out, index, 4);
+	else
+		put_address(out, address);
 	put_labels(out, labels);
 	end_tlv(out, start);
 }
@@ -183,7 +196,8 @@ GByteArray *lsp_message_build(const struct lsp_message *message)
 		(message->mappings[i].is_old ? put_old_mapping :
 					       put_mapping)(out, &message->mappings[i]);
 	if (message->arrival.address.family)
-		put_arrival(out, &message->arrival.address, &message->arrival.labels);
+		put_arrival(out, &message->arrival.address, message->arrival.index,
+			    &message->arrival.labels);
 	if (message->unknown_count)
 		put_spans(out, TLV_ERRORED, message->unknown, message->unknown_count);
 	if (message->pad.len)

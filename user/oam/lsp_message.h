@@ -5,6 +5,7 @@
 #include <glib.h>
 
 #include "model/probe.h"
+#include "wire.h"
 
 enum {
 	LSP_HEADER_LEN = 32,
@@ -70,14 +71,16 @@ struct multipath {
 
 /* §3.4. In its labels a protocol stands where a TTL would. */
 struct lsp_mapping {
-	bool is_old; /* the Downstream Mapping of Appendix A.2, which has no code and no pops */
+	bool is_old; /* the Downstream Mapping of Appendix A.2, which has no code and no FEC changes
+		      */
 	uint16_t mtu;
 	bool wants_arrival; /* the I flag */
 	struct addr address;
 	struct addr interface; /* none if it is unnumbered */
-	uint8_t code;
+	uint32_t index;	       /* of an interface that is */
+	uint8_t code, subcode;
 	struct label_stack labels;
-	unsigned int pops; /* of the FEC stack */
+	unsigned int pops, pushes; /* of the FEC stack, in that order. What is pushed is Nil. */
 	struct multipath multipath;
 };
 
@@ -110,9 +113,15 @@ struct lsp_message {
 	/* §3.7, only written: how the request came, unless `address` is none. */
 	struct {
 		struct addr address;
+		uint32_t index; /* of an unnumbered interface, or 0 */
 		struct label_stack labels;
 	} arrival;
 };
+
+static inline bool fec_is_null(const struct fec *fec)
+{
+	return fec->type == FEC_NIL && label_is_explicit_null(fec->label);
+}
 
 enum {
 	PAD_DROP = 1,

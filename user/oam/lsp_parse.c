@@ -130,10 +130,13 @@ static bool parse_fec_stack(struct reader *value, struct lsp_message *message)
 
 	if (message->fec_count)
 		return false;
-	while (take_tlv(value, &sub))
+	while (take_tlv(value, &sub)) {
+		if (sub.type >= TLV_FIRST_OPTIONAL)
+			continue;
 		if (message->fec_count == MAX_FECS ||
 		    !parse_fec(&sub, &message->fecs[message->fec_count++]) || sub.value.overrun)
 			return false;
+	}
 	return message->fec_count;
 }
 
@@ -185,7 +188,7 @@ static bool parse_downstream(struct reader *value, struct lsp_mapping *mapping)
 	if (type == IP4_NUMBERED || type == IP6_NUMBERED)
 		mapping->interface = take_address(value, mapping->address.family);
 	else
-		take(value, 4);
+		mapping->index = take_number(value, 4);
 	return true;
 }
 
@@ -203,6 +206,16 @@ static bool parse_old_mapping(struct reader *value, struct lsp_mapping *mapping)
 	return parse_labels(value, &mapping->labels);
 }
 
+/* §3.4.1.3: no pop follows a push. */
+static bool parse_fec_change(struct reader *value, struct lsp_mapping *mapping)
+{
+	uint8_t operation = take_number(value, 1);
+
+	mapping->pops += operation == FEC_POP;
+	mapping->pushes += operation == FEC_PUSH;
+	return operation != FEC_POP || !mapping->pushes;
+}
+
 /* §3.4 */
 static bool parse_mapping(struct reader *value, struct lsp_mapping *mapping)
 {
@@ -211,15 +224,16 @@ static bool parse_mapping(struct reader *value, struct lsp_mapping *mapping)
 
 	if (!parse_downstream(value, mapping))
 		return false;
-	mapping->code = take_number(value, 2) >> 8;
+	mapping->code = take_number(value, 1);
+	mapping->subcode = take_number(value, 1);
 	subs.rest = take(value, take_number(value, 2));
 	while (take_tlv(&subs, &sub)) {
 		if (sub.type == SUB_LABELS && !parse_labels(&sub.value, &mapping->labels))
 			return false;
 		if (sub.type == SUB_MULTIPATH && !parse_multipath(&sub.value, &mapping->multipath))
 			return false;
-		mapping->pops +=
-			sub.type == SUB_FEC_CHANGE && take_number(&sub.value, 1) == FEC_POP;
+		if (sub.type == SUB_FEC_CHANGE && !parse_fec_change(&sub.value, mapping))
+			return false;
 	}
 	return !subs.overrun;
 }
@@ -278,6 +292,10 @@ static bool parse_body(struct reader *reader, struct lsp_message *message)
 			return false;
 	if (message->type == LSP_REQUEST) /* §4.3 and §3.4 */
 		return !reader->overrun && message->fec_count && message->mapping_count <= 1;
+	if (message->code == RETURN_SEE_MAPPING && message->mapping_count) { /* §3.1, Note 2 */
+		message->code = message->mappings->code;
+		message->subcode = message->mappings->subcode;
+	}
 	return !reader->overrun && message->type == LSP_REPLY;
 }
 

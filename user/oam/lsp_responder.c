@@ -3,6 +3,7 @@
 
 #include "base/ntp.h"
 #include "base/rate.h"
+#include "oam/fec.h"
 #include "oam/lsp_verdict.h"
 #include "slowpath/build.h"
 #include "slowpath/checksum.h"
@@ -83,6 +84,8 @@ static GByteArray *build_reply(const struct lsp_message *request, const struct a
 	if (request->mappings->wants_arrival || reply.code == RETURN_MAPPING_MISMATCH ||
 	    reply.code == RETURN_UPSTREAM_UNKNOWN) {
 		reply.arrival.address = *source;
+		if (arrival->link && !link_has_address(arrival->link, source))
+			reply.arrival.index = arrival->link->ifindex;
 		reply.arrival.labels = arrival->labels;
 	}
 	return lsp_message_build(&reply);
@@ -121,7 +124,7 @@ enum lsp_outcome lsp_respond(const struct punt *punt, __s64 when)
 	reply = build_reply(&request, &arrival, &header.source, when);
 	datagram =
 		udp_packet_build(header, LSP_PING_PORT, ntohs(udp.source), reply->data, reply->len);
-	send_routed((struct origin){ .table = punt->own_table }, ethertype_of(packet.family),
-		    datagram->data, datagram->len);
+	send_routed((struct origin){ .table = punt->own_table, .alert = header.router_alert },
+		    ethertype_of(packet.family), datagram->data, datagram->len);
 	return sound ? LSP_ANSWERED : LSP_MALFORMED;
 }

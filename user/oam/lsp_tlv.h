@@ -39,5 +39,6 @@ enum {
 	SUB_MULTIPATH = 1,
 	SUB_LABELS = 2,
 	SUB_FEC_CHANGE = 3,
+	FEC_PUSH = 1,
 	FEC_POP = 2,
 };

@@ -201,6 +201,27 @@ static int branch_for(const struct multipath_member *member, void *context)
 	return -1;
 }
 
+/* §3.4.1.2 and §4.5.1: each label that a swap adds begins a tunnel, and so pushes a FEC. */
+static struct lsp_mapping mapping_onward(const struct hearing *hearing,
+					 const struct downstream *next)
+{
+	const struct label_stack *stack = &hearing->arrival->labels;
+	const uint32_t *top = &stack->entries[hearing->top];
+	struct lsp_mapping mapping = mapping_to(next, top + 1, stack->count - hearing->top - 1);
+
+	for (unsigned int i = 0; i < next->count; i++) {
+		mapping.labels.entries[i] |= *top & LABEL_TC;
+		mapping.pushes += i && downstream_has_segment(next, i);
+	}
+	mapping.is_old = hearing->request->mappings->is_old;
+	return mapping;
+}
+
+static bool changes_fecs(const struct lsp_mapping *mapping)
+{
+	return !mapping->is_old && (mapping->pops || mapping->pushes);
+}
+
 /* Step 4 */
 static void judge_transit(struct hearing *hearing, const struct way *way)
 {
@@ -209,24 +230,26 @@ static void judge_transit(struct hearing *hearing, const struct way *way)
 	unsigned int fec_depth = count_fecs(hearing), pops = count_ended(hearing, fec_depth);
 	g_autoptr(GArray) downstreams = downstreams_of(way);
 	const struct lsp_mapping *asked = hearing->request->mappings;
-	bool tells_pops = pops && hearing->request->mapping_count && !asked->is_old;
 	struct lsp_message *reply = hearing->reply;
 
-	rule(hearing, tells_pops ? RETURN_FEC_CHANGE : RETURN_SWITCHED, depth);
+	rule(hearing, RETURN_SWITCHED, depth);
 	if (hearing->expected && is_to_unknown(hearing->expected))
 		rule(hearing, RETURN_UPSTREAM_UNKNOWN, depth);
 	if (!way->usable && rule(hearing, RETURN_NO_FORWARDING, depth))
 		return;
 	array_for_each(struct downstream, next, downstreams) {
+		struct lsp_mapping *mapping = &reply->mappings[reply->mapping_count];
+
 		if (next->is_edge && (depth > 1 || next->labels[0] != LABEL_IMPLICIT_NULL) &&
 		    rule(hearing, RETURN_NO_FORWARDING, depth))
 			return;
 		if (!hearing->request->mapping_count || reply->mapping_count == LSP_MAX_MAPPINGS)
 			continue;
-		reply->mappings[reply->mapping_count] =
-			mapping_to(next, stack->entries + top + 1, depth - 1);
-		reply->mappings[reply->mapping_count].is_old = asked->is_old;
-		reply->mappings[reply->mapping_count++].pops = pops;
+		*mapping = mapping_onward(hearing, next);
+		mapping->pops = pops;
+		reply->mapping_count++;
+		if (changes_fecs(mapping) && reply->code == RETURN_SWITCHED)
+			reply->code = RETURN_FEC_CHANGE;
 	}
 	multipath_share(&asked->multipath, hearing->arrival->packet->family, reply, branch_for,
 			&(struct fork){ hearing, way, downstreams });
@@ -248,7 +271,7 @@ static unsigned int count_shims(const struct lsp_message *request, const struct 
 	for (; shims < stack->count && shims + 1 < request->fec_count; shims++) {
 		const struct fec *fec = &request->fecs[request->fec_count - 1 - shims];
 
-		if (fec->type != FEC_NIL || !label_is_explicit_null(fec->label) ||
+		if (!fec_is_null(fec) ||
 		    !label_is_explicit_null(label_at(stack, stack->count - 1 - shims)))
 			break;
 	}

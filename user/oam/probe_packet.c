@@ -24,14 +24,20 @@ static struct lsp_mapping first_mapping(const struct course *course)
 /* RFC 8029 §3.2.17: a Nil FEC has the label that it stands for. */
 static void label_nil_fecs(struct lsp_message *request, const struct course *course)
 {
-	g_autoptr(GArray) downstreams = downstreams_of(course->way);
-	const struct downstream *first = (const void *)downstreams->data;
-	unsigned int count = downstreams->len ? MIN(first->count, request->fec_count) : 0;
+	struct downstream sent = downstream_labels(course->way);
+	unsigned int left = request->fec_count;
 
-	for (unsigned int depth = 1; depth <= count; depth++)
-		if (request->fecs[request->fec_count - depth].type == FEC_NIL)
-			request->fecs[request->fec_count - depth].label =
-				first->labels[first->count - depth];
+	for (unsigned int i = sent.count; left && i--;) {
+		struct fec *fec = &request->fecs[left - 1];
+		bool is_nil = fec->type == FEC_NIL;
+
+		if (!downstream_has_segment(&sent, i) &&
+		    !(is_nil && sent.labels[i] == LABEL_ROUTER_ALERT))
+			continue;
+		if (is_nil)
+			fec->label = sent.labels[i];
+		left--;
+	}
 }
 
 void probe_form_init(struct probe_form *form, const struct probe_options *options, bool is_trace,
@@ -56,12 +62,15 @@ void probe_form_init(struct probe_form *form, const struct probe_options *option
 }
 
 /* A Pad TLV brings it up to `size`, to the next multiple of four. */
-static GByteArray *build_request(const struct probe_form *form, uint32_t sequence, uint8_t *filler)
+static GByteArray *build_request(const struct probe_form *form, const struct course *course,
+				 uint32_t sequence, uint8_t *filler)
 {
 	struct lsp_message request = form->request;
 	GByteArray *bare;
 	size_t len;
 
+	if (!request.mapping_count) /* a ping takes a policy's lists in turn */
+		label_nil_fecs(&request, course);
 	request.sequence = sequence;
 	request.sent = ntp_timestamp(g_get_real_time() * 1000);
 	bare = lsp_message_build(&request);
@@ -100,7 +109,7 @@ GByteArray *probe_build(const struct probe_form *form, const struct course *cour
 					options->size);
 	header.hop_limit = 1;
 	header.router_alert = true;
-	request = build_request(form, sequence, filler);
+	request = build_request(form, course, sequence, filler);
 	return udp_packet_build(header, form->id, LSP_PING_PORT, request->data, request->len);
 }
 

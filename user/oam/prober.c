@@ -107,7 +107,8 @@ static void on_letter(const struct letter *letter, void *context)
 				response_to_icmp(&icmp, letter->from.family, kind == PROBE_UDP));
 	} else if (kind == PROBE_LSP && lsp_message_parse(&lsp, letter->bytes, letter->len) &&
 		   lsp.type == LSP_REPLY && lsp.handle == prober->form.request.handle) {
-		take_answer(prober, lsp.sequence, letter, response_to_lsp(&lsp));
+		take_answer(prober, lsp.sequence, letter,
+			    response_to_lsp(&lsp, &prober->form.request));
 	}
 }
 

@@ -87,29 +87,40 @@ static json_t *mapping_json(const struct lsp_mapping *mapping)
 			 mapping->mtu, "labels", labels);
 }
 
-static enum status status_of(uint8_t code, uint8_t depth)
+/* RFC 8029 §4.2: an explicit null under the last segment leads no further. */
+static bool is_last_segment(const struct lsp_message *request, unsigned int depth)
 {
+	for (unsigned int under = 1; under < depth; under++)
+		if (under >= request->fec_count ||
+		    !fec_is_null(&request->fecs[request->fec_count - under]))
+			return false;
+	return true;
+}
+
+static enum status status_of(const struct lsp_message *reply, const struct lsp_message *request)
+{
+	uint8_t code = reply->code;
+
 	if (code == RETURN_EGRESS)
-		return depth > 1 ? STATUS_TRANSIT : STATUS_REPLY;
+		return is_last_segment(request, reply->subcode) ? STATUS_REPLY : STATUS_TRANSIT;
 	return code == RETURN_SWITCHED || code == RETURN_FEC_CHANGE ||
 			       code == RETURN_UPSTREAM_UNKNOWN ?
 		       STATUS_TRANSIT :
 		       STATUS_ERROR;
 }
 
-struct response response_to_lsp(const struct lsp_message *reply)
+struct response response_to_lsp(const struct lsp_message *reply, const struct lsp_message *request)
 {
-	uint8_t code = reply->code == RETURN_SEE_MAPPING ? reply->mappings->code : reply->code;
 	json_t *downstream = json_array();
 
 	for (unsigned int i = 0; i < reply->mapping_count; i++)
 		json_array_append_new(downstream, mapping_json(&reply->mappings[i]));
 	return (struct response){
-		.status = status_of(code, reply->subcode),
+		.status = status_of(reply, request),
 		.lsp = reply,
-		.details =
-			json_pack("{ss si si so}", "message", return_code_text(code), "return_code",
-				  code, "return_subcode", reply->subcode, "downstream", downstream),
+		.details = json_pack("{ss si si so}", "message", return_code_text(reply->code),
+				     "return_code", reply->code, "return_subcode", reply->subcode,
+				     "downstream", downstream),
 	};
 }
 

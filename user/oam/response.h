@@ -23,5 +23,5 @@ struct response {
 
 /* `is_udp`: port unreachable is the reply that was hoped for. */
 struct response response_to_icmp(const struct icmp_reply *reply, int family, bool is_udp);
-struct response response_to_lsp(const struct lsp_message *reply);
+struct response response_to_lsp(const struct lsp_message *reply, const struct lsp_message *request);
 const char *status_name(enum status status);

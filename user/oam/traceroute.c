@@ -12,23 +12,39 @@ struct traceroute {
 	bool learned; /* from this hop */
 };
 
-/* RFC 8029 §4.6 and RFC 8287 §7.1. Without a reply, the next request vouches for nothing (§4.8). */
+/*
+ * RFC 8029 §4.6 and RFC 8287 §7.1. A pushed FEC becomes Nil, since this node may be unable to write
+ * its kind. The stack never runs empty.
+ */
+static void change_fecs(struct lsp_message *request, unsigned int pops, unsigned int pushes)
+{
+	unsigned int kept = request->fec_count - MIN(pops, request->fec_count - !pushes);
+
+	pushes = MIN(pushes, MAX_FECS - kept);
+	memmove(request->fecs + pushes, request->fecs + request->fec_count - kept,
+		kept * sizeof(struct fec));
+	for (unsigned int i = 0; i < pushes; i++)
+		request->fecs[i] = (struct fec){ .type = FEC_NIL };
+	request->fec_count = pushes + kept;
+}
+
+/* RFC 8029 §4.8: from a silent hop to the next mapping, requests vouch for nothing. */
 static void follow_lsp(struct lsp_message *request, const struct lsp_message *reply)
 {
-	unsigned int pops;
-
 	request->mappings[0] = mapping_to_all_routers(request->mappings->address.family);
-	if (!reply)
+	if (!reply) {
+		request->flags &= ~LSP_VALIDATE;
 		return;
+	}
+	if (reply->mapping_count)
+		request->flags |= LSP_VALIDATE;
 	if (reply->mapping_count == 1) {
 		request->mappings[0] = reply->mappings[0];
-		request->mappings->pops = 0;
+		request->mappings->pops = request->mappings->pushes = 0;
 		request->mappings->multipath = (struct multipath){};
 	}
-	pops = reply->code == RETURN_EGRESS ? 1 : reply->mappings->pops;
-	pops = MIN(pops, request->fec_count - 1);
-	request->fec_count -= pops;
-	memmove(request->fecs, request->fecs + pops, request->fec_count * sizeof(struct fec));
+	change_fecs(request, reply->code == RETURN_EGRESS ? 1 : reply->mappings->pops,
+		    reply->mappings->pushes);
 }
 
 /* `depth` is that of the label which this hop switched. A repair may have made the stack deeper. */

@@ -174,7 +174,7 @@ static GByteArray *build_error(const struct punt *punt, enum answer answer, stru
 
 static struct origin origin_of(const struct punt *punt)
 {
-	return (struct origin){ punt->own_table, punt->flags & PUNT_CUSTOMER };
+	return (struct origin){ .table = punt->own_table, .customer = punt->flags & PUNT_CUSTOMER };
 }
 
 /* RFC 3032 §2.3.2: the error goes to the path's end, since only that may know the way back. */

@@ -101,13 +101,16 @@ void send_routed(struct origin origin, uint16_t ethertype, const void *packet, s
 {
 	g_autoptr(GByteArray) frame = g_byte_array_new();
 	struct eth eth = { .type = ethertype };
+	struct injection injection = { .table = origin.table,
+				       .customer = origin.customer,
+				       .alert = origin.alert };
 	struct ip_packet local;
 	enum routing routing;
 	int ifindex = 0;
 
 	g_byte_array_append(frame, (uint8_t *)&eth, sizeof(eth));
 	g_byte_array_append(frame, packet, len);
-	routing = exchange_route(origin.table, origin.customer, frame, &ifindex);
+	routing = exchange_route(injection, frame, &ifindex);
 	memcpy(&eth, frame->data, sizeof(eth));
 	g_byte_array_remove_range(frame, 0, sizeof(eth));
 	if (routing == ROUTED_OUT)

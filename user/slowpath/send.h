@@ -16,6 +16,7 @@ void send_to_mac(int ifindex, const uint8_t *mac, uint16_t ethertype, const void
 struct origin {
 	uint32_t table;
 	bool customer; /* it is about a customer's own packet */
+	bool alert;    /* under labels, it takes a Router Alert label too */
 };
 
 /* Through the device that has the address, or its VRF, so that it stays in that table. */
