@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """MPLS over UDP (RFC 7510), as SR-MPLS uses it (RFC 8663)."""
 import socket
+import subprocess
 
 import pytest
 from scapy.layers.inet import ICMP, IP, UDP, fragment
@@ -8,8 +9,9 @@ from scapy.layers.inet6 import ICMPv6PacketTooBig, IPv6
 
 from lib.lab import IN0, OUT0, OUT1
 from lib.mpls import ETHERTYPE, NULL, above, arriving, stack
+from lib.node import BUILD
 from lib.packets import TO_NET, flow_label, forwarded, ip, patched, udp
-from lib.wait import wait_until
+from lib.wait import PATIENCE, wait_until
 
 PORT = 6635
 SOURCE, FAR = {4: "10.255.0.1", 6: "2001:db8:ffff::1"}, {4: "10.255.0.2", 6: "2001:db8:ffff::2"}
@@ -130,6 +132,25 @@ def test_a_tunnel_is_one_hop_of_a_traced_lsp(native_lab, family):
         payload = sent.packet[28 if family == 4 else 48:]
         assert payload[3] == ttl
         assert sent.packet == tunnelled(family, payload, sent.packet, payload[2] << 4 & 0xe0)
+
+
+def test_each_label_in_a_tunnel_has_the_ttl_that_is_left_for_it(native_lab, family):
+    """The first hop says that it switched the top label, so the one under it lags by a hop."""
+    lab, at = native_lab, 28 if family == 4 else 48
+    lab.configure(SETTINGS + " ttl pipe")
+    trace = lab.node.spawn(BUILD / "srbpf", "--socket", lab.node.control, *(
+        f"traceroute lsp nil,nil labels 300,entropy,301 via {FAR[family]} udp -q1 -w{PATIENCE}"
+    ).split(), stdout=subprocess.DEVNULL)
+    for ttls, code, depth in [([1, 1, 0, 1], 8, 4), ([2, 1, 0, 1], 8, 4), ([3, 1, 0, 1], 8, 1),
+                              ([4, 2, 0, 2], 3, 1)]:
+        sent, = lab.receive(1)
+        payload = sent.packet[at:]
+        assert list(payload[3:16:4]) == ttls
+        assert sent.packet == tunnelled(family, payload, sent.packet)
+        asked, message = IP(payload[16:]), payload[48:]
+        lab.send(ip(4, asked.src, OUT0.peer[4]) / UDP(sport=3503, dport=asked.sport) / (
+            message[:4] + bytes([2, 2, code, depth]) + message[8:32]), into=OUT0)
+    assert trace.wait(PATIENCE) == 0
 
 
 def test_a_vpn_cannot_pose_as_a_tunnels_end(native_lab, family):
