@@ -30,7 +30,10 @@ static __always_inline bool copy_within(ctx_t *ctx, struct scratch *scratch, __u
 	       !bpf_xdp_store_bytes(ctx, to, scratch, len);
 }
 
-/* How many of `left` bytes to copy next. The odd ones go first, and then whole steps. */
+/*
+ * How many of `left` bytes to copy next. The odd ones go first, and then whole steps. The steps are
+ * counted in 64 bits, since Linux 6.1's verifier may lose track of a narrower counter on the stack.
+ */
 static __always_inline __u64 next_step(__u32 left)
 {
 	return bounded(left - 1, SLIDE_STEP - 1) + 1;
@@ -44,7 +47,7 @@ static __always_inline enum reason slide_back(ctx_t *ctx, const struct packet *p
 
 	if (!scratch || left > SLIDE_STEPS * SLIDE_STEP || bpf_xdp_adjust_tail(ctx, by))
 		return RESUME_AT_TC;
-	for (int step = 0; step < SLIDE_STEPS && left; step++) {
+	for (__u64 step = 0; step < SLIDE_STEPS && left; step++) {
 		__u64 len = next_step(left);
 
 		left -= len;
@@ -62,7 +65,7 @@ static __always_inline enum reason slide_forward(ctx_t *ctx, const struct packet
 
 	if (!scratch || left > SLIDE_STEPS * SLIDE_STEP)
 		return REASON_NO_ROOM;
-	for (int step = 0; step < SLIDE_STEPS && left; step++) {
+	for (__u64 step = 0; step < SLIDE_STEPS && left; step++) {
 		__u64 len = next_step(left);
 
 		if (!copy_within(ctx, scratch, end - left - by, end - left, len))
