@@ -44,6 +44,7 @@ def packets(tmp_path_factory):
         ["tshark", "-n", "-r", path, "-Tjson", "-Yudp", "-oudp.check_checksum:TRUE",
          f"-dudp.port=={SBFD},bfd", f"-dudp.port=={STAMP},twamp.test"],
         env={"TZ": "UTC", "HOME": str(path.parent)}, check=True, capture_output=True).stdout
+    output = output.replace(b":mpls:udp:", b":mpls:ipv6:udp:")  # tshark 4.4 lists no IP there
     return json.loads(output, object_pairs_hook=flattened)
 
 
