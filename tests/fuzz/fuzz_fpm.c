@@ -7,6 +7,7 @@
 #include "messages.h"
 
 #include "feed/zebra.h"
+#include "kernel/chain.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"
 #include "kernel/tunnel_source.h"
@@ -30,6 +31,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	links_start();
 	nexthops_start();
+	chains_start();
 	rules_start();
 	feed.offers = offers_new(model, "fpm");
 	zebra = zebra_new(&feed);
@@ -50,6 +52,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	model_free(model);
 	event_base_free(feed.loop);
 	rules_stop();
+	chains_stop();
 	nexthops_stop();
 	links_stop();
 	return 0;

@@ -15,6 +15,7 @@ INLINE, ENCAP, L2ENCAP, ENCAP_RED = range(4)
 ACTIONS = {"End": 1, "End.X": 2, "End.T": 3, "End.DX2": 4, "End.DX6": 5, "End.DX4": 6,
            "End.DT6": 7, "End.DT4": 8, "End.B6": 9, "End.B6.Encaps": 10, "End.BPF": 15,
            "End.DT46": 16}
+KERNEL, BOOT, ISIS, STATICD = 2, 3, 187, 196
 PSP, NEXT_CSID = 1 << 1, 1 << 4
 
 
@@ -77,15 +78,16 @@ def _hops(hops):
     return attr(9, listed) if hops else b""
 
 
-def raw_route(family, destination, length, attrs, kind=NEWROUTE):
-    header = struct.pack("8B4x", family, length, 0, 0, MAIN, 3, 0, 1)
+def raw_route(family, destination, length, attrs, kind=NEWROUTE, protocol=BOOT):
+    header = struct.pack("8B4x", family, length, 0, 0, MAIN, protocol, 0, 1)
     return message(kind, header + attr(1, destination) + attrs)
 
 
-def route(prefix, *hops, table=MAIN, nhid=0, kind=NEWROUTE, more=b""):
+def route(prefix, *hops, table=MAIN, nhid=0, kind=NEWROUTE, more=b"", protocol=BOOT):
     net = ipaddress.ip_network(prefix)
     attrs = attr(15, table) + (attr(30, nhid) if nhid else _hops(hops)) + more
-    return raw_route(FAMILY[net.version], net.network_address.packed, net.prefixlen, attrs, kind)
+    return raw_route(FAMILY[net.version], net.network_address.packed, net.prefixlen, attrs, kind,
+                     protocol)
 
 
 def label(incoming, *hops, kind=NEWROUTE):

@@ -9,9 +9,10 @@ import struct
 import pytest
 
 from lib import mpls, netlink as nl
+from lib.endpoint import readdressed
 from lib.lab import OUT0, OUT1, PORTS
 from lib.packets import (NEXT_SID, SID, SOURCE, TO_NET, advanced, encapsulated, forwarded,
-                         segments, srv6, udp, unlabelled)
+                         outer, segments, srv6, udp, unlabelled)
 from lib.wait import wait_until
 
 PATH = segments(2)
@@ -172,6 +173,52 @@ def test_fed_objects_forward(lab, zebra, family):
 
     zebra.send(nl.route(TO_NET[family], zebra.hop()), nl.route(SID, kind=nl.DELROUTE))
     assert objects(lab.node) == []
+
+
+def ua(zebra, prefix="fc00:0:1:e000::/64", protocol=nl.ISIS, **fields):
+    action = nl.seg6local("End.X", via=OUT1.peer[6], **fields)
+    return nl.route(prefix, nl.hop(zebra.index[OUT1], tunnel=action), protocol=protocol)
+
+
+def assert_ua_shifts(lab):
+    packet = outer("fc00:0:1:e000:3:fe04::") / udp(4)
+    assert lab.exchange(packet) == [OUT1.leaving(readdressed(packet, "fc00:0:3:fe04::"))]
+
+
+def test_a_ua_is_as_long_as_its_prefix(lab, zebra):
+    """FRR 10.3 says that its CSID has 16 bits, as Linux does by default."""
+    zebra.send(ua(zebra, flavors=nl.NEXT_CSID), ua(zebra, "fc00:0:1:e1::/72", flavors=nl.NEXT_CSID))
+    assert_ua_shifts(lab)
+    assert zebra.left_out() == {
+        "fc00:0:1:e1::/72": "its block and CSID have 48 bits, and its prefix has 72"}
+
+
+def test_a_locator_restores_the_flavour_of_a_ua(lab, zebra):
+    def flavors():
+        return {row["sid"]: row["flavors"] for row in lab.node.json("sid show")}
+
+    plain = {"fc00:0:1:e001::": [], "fc00:0:1:e002::/80": [], "fc00:0:2:e000::/64": []}
+    zebra.send(ua(zebra), *(ua(zebra, sid, nl.BOOT if "/" in sid else nl.ISIS) for sid in plain))
+    assert "cover it with a locator" in zebra.left_out()["fc00:0:1:e000::/64"]
+    lab.configure("feed add fpm", "locator add main fc00:0:1::/48")
+    zebra.wait(not_installed=0)
+    assert flavors() == {"fc00:0:1:e000::/64": ["next-csid"], **plain}
+    assert_ua_shifts(lab)
+    lab.configure("feed add fpm")
+    zebra.wait(not_installed=1)
+    assert flavors() == plain
+
+
+def test_zebra_is_not_believed_about_the_kernels_routes(lab, zebra):
+    """It garbles their segments. The scenario frr-10 has a kernel with the originals."""
+    lab.ip(f"route add {TO_NET[4]} {OUT1.via(4)}")
+    hop = zebra.hop(nl.seg6(PATH))
+    zebra.send(nl.route(TO_NET[4], hop, protocol=nl.KERNEL),
+               nl.route("10.3.0.0/16", hop, protocol=nl.KERNEL),
+               nl.route(TO_NET[6], hop, protocol=nl.STATICD))
+    assert lab.exchange(udp(4)) == [OUT1.leaving(forwarded(udp(4)))]
+    assert exchange(lab, udp(6)) == [steered(udp(6))]
+    assert zebra.feed()["installed"] == 1
 
 
 def test_each_next_hop_gets_its_own_labels_or_segments(lab, zebra):

@@ -11,10 +11,11 @@
 
 /* Linux numbers the flavours as srbpf does, but from 1. */
 enum {
-	LINUX_FLAVORS = (FLAVOR_PSP | FLAVOR_USP | FLAVOR_USD | FLAVOR_NEXT_CSID) << 1
+	LINUX_FLAVORS = (FLAVOR_PSP | FLAVOR_USP | FLAVOR_USD | FLAVOR_NEXT_CSID) << 1,
+	LINUX_NEXT_CSID = 1 << SEG6_LOCAL_FLV_OP_NEXT_CSID,
 };
 
-G_STATIC_ASSERT(FLAVOR_NEXT_CSID << 1 == 1 << SEG6_LOCAL_FLV_OP_NEXT_CSID);
+G_STATIC_ASSERT(FLAVOR_NEXT_CSID << 1 == LINUX_NEXT_CSID);
 
 static bool behavior_of(const struct lwtunnel *tunnel, enum behavior *behavior, GError **error)
 {
@@ -99,6 +100,37 @@ static bool say_adjacencies(GString *line, const GArray *hops, GError **error)
 	return true;
 }
 
+static bool is_csid_length(const struct prefix *sid, unsigned int block_bits)
+{
+	return sid->len < 128 &&
+	       csid_check(FLAVOR_NEXT_CSID, block_bits, sid->len - (int)block_bits, NULL);
+}
+
+/*
+ * FRR 10.3 gives a uA the CSID length of its node alone, though the prefix has the function too.
+ * Linux before 6.6 accepts an End.X and forgets its flavour. What remains is an End.X with room for
+ * an argument, for which only NEXT-CSID has a use, and a locator can tell the lengths.
+ */
+static bool restore_ua(struct lwtunnel *action, const struct prefix *sid, uint8_t protocol,
+		       const struct model *model, GError **error)
+{
+	const struct locator *locator = (void *)model_covering(model, KIND_LOCATOR, &sid->addr);
+
+	if (!action->flavors && locator && is_csid_length(sid, locator_block_bits(locator)) &&
+	    locator->prefix.len + locator_function_bits(locator) == sid->len) {
+		action->flavors = LINUX_NEXT_CSID;
+		action->block_bits = locator_block_bits(locator);
+		action->csid_bits = 0;
+	}
+	if (action->flavors & LINUX_NEXT_CSID && is_csid_length(sid, action->block_bits))
+		action->csid_bits = MAX(action->csid_bits, sid->len - action->block_bits);
+
+	/* Any other End.X of isisd's is a /128. */
+	return action->flavors || protocol != RTPROT_ISIS || prefix_is_host(sid) ||
+	       refuse(error, "it is a uA whose flavour the kernel has dropped: cover it with a "
+			     "locator that has FRR's 'block' and 'function'");
+}
+
 static bool say_flavors(GString *line, const struct prefix *sid, const struct lwtunnel *tunnel,
 			const struct model *model, GError **error)
 {
@@ -138,13 +170,18 @@ static bool check_alike(const GArray *hops, enum behavior behavior, GError **err
 	return true;
 }
 
-bool say_sid(GString *line, const struct route_key *key, const GArray *hops,
+bool say_sid(GString *line, const struct route_key *key, const struct kernel_route *route,
 	     const struct model *model, const struct addr *source, GError **error)
 {
+	const GArray *hops = route->nexthops->hops;
 	const struct kernel_hop *hop = &g_array_index(hops, struct kernel_hop, 0);
+	struct lwtunnel action = hop->tunnel;
 	enum behavior behavior;
 
 	if (!behavior_of(&hop->tunnel, &behavior, error) || !check_alike(hops, behavior, error))
+		return false;
+	if (behavior == BEHAVIOR_END_X &&
+	    !restore_ua(&action, &key->prefix, route->protocol, model, error))
 		return false;
 	g_string_append_printf(line, "sid add %s %s",
 			       prefix_is_host(&key->prefix) ? addr_text(&key->prefix.addr).s :
@@ -152,7 +189,7 @@ bool say_sid(GString *line, const struct route_key *key, const GArray *hops,
 			       behaviors[behavior].name);
 	if (key->table != RT_TABLE_MAIN)
 		g_string_append_printf(line, " in %u", key->table);
-	if (!say_flavors(line, &key->prefix, &hop->tunnel, model, error))
+	if (!say_flavors(line, &key->prefix, &action, model, error))
 		return false;
 
 	switch (behaviors[behavior].binding) {

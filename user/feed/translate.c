@@ -216,7 +216,7 @@ static bool say(GString *line, const struct route_key *key, const struct kernel_
 	if (route_key_is_label(key))
 		return say_label(line, route_key_label(key), hops, error);
 	if (tunnel_type(hops) == LWTUNNEL_ENCAP_SEG6_LOCAL)
-		return say_sid(line, key, hops, model, source, error);
+		return say_sid(line, key, route, model, source, error);
 	return say_route(line, key, route, source, error);
 }
 

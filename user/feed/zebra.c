@@ -7,13 +7,14 @@
 #include "kernel/arrays.h"
 #include "kernel/message.h"
 
-/* Zebra sends only the best route of each key. One with nothing but plain hops is not kept. */
+/* Zebra sends only the best route of each key. One that can have no tunnel is not kept. */
 struct zebra {
 	struct importer *importer;
 	GHashTable *routes;  /* by key, struct route_message */
 	GHashTable *objects; /* by id, struct nexthop_message */
 	GHashTable *missed;  /* the ids that a route named before they came */
 	bool objects_changed;
+	bool kernel_objects_changed;
 
 	/* The latest answer of find(). */
 	struct kernel_route found;
@@ -21,6 +22,9 @@ struct zebra {
 };
 
 DEFINE_HASH_KEY(route_key, struct route_key)
+
+/* A feed has one connection at a time, and there is one such feed. */
+static struct zebra *connected;
 
 static void add_hop(struct zebra *zebra, const struct listed_hop *listed, uint32_t weight)
 {
@@ -56,13 +60,36 @@ static void add_object(struct zebra *zebra, const struct nexthop_message *object
 		add_single(zebra, object_of(zebra, member->id), member->weight);
 }
 
+static bool encapsulates(const struct kernel_route *route)
+{
+	array_for_each(struct kernel_hop, hop, route->nexthops->hops)
+		if (hop->tunnel.type == LWTUNNEL_ENCAP_SEG6)
+			return true;
+	return false;
+}
+
+/*
+ * Zebra garbles what it reads from the kernel: 8.4 keeps only the last segment, 10.3 reverses the
+ * list, and both forget the mode and the HMAC. No message tells the version, so the original is
+ * taken. That goes for others' routes, and for its own, which it reads back after a restart. Its
+ * own SIDs are better than the kernel's, which may have lost a flavour.
+ */
+static bool is_second_hand(const struct kernel_route *route, const struct kernel_route *original)
+{
+	return route->protocol == RTPROT_KERNEL ||
+	       (original && original->protocol == route->protocol && encapsulates(original));
+}
+
 static const struct kernel_route *find(const struct route_key *key, void *table)
 {
 	struct zebra *zebra = table;
 	const struct route_message *route = g_hash_table_lookup(zebra->routes, key);
+	const struct kernel_route *original = mirror_live_route(key);
 
 	if (!route)
 		return NULL;
+	if (is_second_hand(&route->route, original))
+		return original;
 	zebra->nexthops =
 		(struct kernel_nexthops){ .hops = g_array_set_size(zebra->nexthops.hops, 0) };
 	if (route->nexthop_id)
@@ -87,12 +114,13 @@ static void object_free_message(void *data)
 	g_free(data);
 }
 
-static bool has_tunnel(const GArray *hops)
+/* Zebra leaves the segments out of a route that has several next hops. */
+static bool may_have_tunnel(const struct route_message *route)
 {
-	array_for_each(struct listed_hop, listed, hops)
+	array_for_each(struct listed_hop, listed, route->hops)
 		if (listed->hop.tunnel.type)
 			return true;
-	return false;
+	return route->nexthop_id || route->route.protocol == RTPROT_KERNEL;
 }
 
 static enum parsed read_route(struct zebra *zebra, const struct nlmsghdr *message)
@@ -105,7 +133,7 @@ static enum parsed read_route(struct zebra *zebra, const struct nlmsghdr *messag
 	if (parsed != PARSED || route.route.selective)
 		return parsed;
 	g_hash_table_remove(zebra->routes, &route.key);
-	if (message->nlmsg_type == RTM_NEWROUTE && (route.nexthop_id || has_tunnel(hops))) {
+	if (message->nlmsg_type == RTM_NEWROUTE && may_have_tunnel(&route)) {
 		struct route_message *kept = g_memdup2(&route, sizeof(route));
 
 		kept->hops = route.nexthop_id ? NULL : g_array_ref(hops);
@@ -169,6 +197,33 @@ void zebra_reconfigured(struct zebra *zebra)
 	importer_read_again(zebra->importer);
 }
 
+/* The kernel's news of a route may come before zebra's, after it, or alone. */
+static void on_kernel_route(const struct route_key *key)
+{
+	if (g_hash_table_contains(connected->routes, key))
+		importer_read(connected->importer, key);
+}
+
+static void on_kernel_nexthops(const struct kernel_nexthops *nexthops)
+{
+	connected->objects_changed |= nexthops->foreign;
+	connected->kernel_objects_changed = true;
+}
+
+static void on_kernel_settled(void)
+{
+	if (connected->kernel_objects_changed && !connected->objects_changed)
+		importer_read_again(connected->importer);
+	connected->kernel_objects_changed = false;
+	zebra_settle(connected);
+}
+
+static const struct mirror_observer observer = {
+	.route = on_kernel_route,
+	.nexthops = on_kernel_nexthops,
+	.settled = on_kernel_settled,
+};
+
 struct zebra *zebra_new(struct running_feed *feed)
 {
 	struct zebra *zebra = g_new0(struct zebra, 1);
@@ -178,11 +233,15 @@ struct zebra *zebra_new(struct running_feed *feed)
 	zebra->objects = g_hash_table_new_full(NULL, NULL, NULL, object_free_message);
 	zebra->missed = g_hash_table_new(NULL, NULL);
 	zebra->nexthops.hops = g_array_new(false, false, sizeof(struct kernel_hop));
+	connected = zebra;
+	mirror_observe(&observer);
 	return zebra;
 }
 
 void zebra_free(struct zebra *zebra)
 {
+	mirror_forget(&observer);
+	connected = NULL;
 	importer_free(zebra->importer);
 	g_hash_table_unref(zebra->routes);
 	g_hash_table_unref(zebra->objects);

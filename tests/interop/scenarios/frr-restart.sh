@@ -22,6 +22,15 @@ crash_and_restart_srbpf() {
 	start_srbpf "$1" <<<"$config"
 }
 
+# Zebra would tell only the last segment, and no mode.
+check_another_programs_route() {
+	ip -n "${lab:?}-pe2" route add 10.0.9.0/24 vrf red \
+		encap seg6 mode encap.red segs fc00:0:1::1,fc00:0:1::2 dev to-pe1
+	check "and the whole of a route made with ip(8)" converges "it" holds pe2 route \
+		'any(.segments == ["fc00:0:1::1", "fc00:0:1::2"] and .mode == "encaps.red")'
+	ip -n "$lab-pe2" route del 10.0.9.0/24 vrf red
+}
+
 scenario_run() {
 	start_pe 1
 	start_pe 2
@@ -32,6 +41,7 @@ scenario_run() {
 	srbpf pe2 feed del kernel >/dev/null
 	converges "zebra's table" holds pe2 feed '.[0].installed == 4'
 	check "FPM gives the same VPN" vpn_is_carried_by pe2
+	check_another_programs_route
 
 	crash_and_restart_srbpf pe1
 	check "the new daemon carries it" vpn_is_carried_by pe1
