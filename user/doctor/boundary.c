@@ -74,14 +74,20 @@ static bool is_served_below(const struct link *link)
 	       port_on(link->lower);
 }
 
+/* Nothing arrives on a dummy, such as the sr0 on which FRR hangs its SIDs. */
+static bool leads_outside(const struct link *link)
+{
+	return link->up && !(link->flags & IFF_LOOPBACK) && !g_str_equal(link->kind, "dummy");
+}
+
 /* Whether the kernel routes what arrives on a link into the main table, and srbpf never sees it. */
 static bool is_unguarded(const struct link *link)
 {
 	const struct link *parent = egress_parent(link);
 
-	return link->up && !(link->flags & IFF_LOOPBACK) && framing_of(link) != FRAMING_FOREIGN &&
-	       !link->master && !link->vrf_table && link->addresses->len &&
-	       !port_on(link->ifindex) && !is_served_below(link) &&
+	return leads_outside(link) && framing_of(link) != FRAMING_FOREIGN && !link->master &&
+	       !link->vrf_table && link->addresses->len && !port_on(link->ifindex) &&
+	       !is_served_below(link) &&
 	       !(parent && port_on(parent->ifindex) &&
 		 port_on(parent->ifindex)->interface->role == ROLE_EDGE) &&
 	       mirror_ingress_table(link, AF_INET6) == TABLE_MAIN &&
