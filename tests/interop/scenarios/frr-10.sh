@@ -40,7 +40,7 @@ scenario_build() {
 	build_frr10_network
 	steer 10.0.3.16 encap fc00:0:2::,fc00:0:3:fe04:: proto 196 # as staticd would have left it
 	start_frr10_routers
-	converges "the VPN" all_answer 10.0.3.2 fd00:3::2
+	converges "the VPN, by way of r2" kernels_forward ">= 12" "${destinations[@]}"
 	converges "r2's uA" ua r2 r3
 	steer 10.0.3.11 encap.red fc00:0:2:3:fe04::
 	steer fd00:3::12 encap.red fc00:0:2:3:fe06::
