@@ -52,8 +52,8 @@ static __always_inline __u64 bounded(__u64 value, __u64 mask)
 }
 
 /*
- * The condition of a loop of `count` rounds, and at most `limit`. A compiler that sees both may count
- * down from the lesser to zero, and Linux 6.1's verifier does not see that such a loop ends.
+ * The condition of a loop of `count` rounds, and at most `limit`. A compiler that sees both may
+ * count down from the lesser to zero, and Linux 6.1's verifier does not see such a loop end.
  */
 static __always_inline bool is_below_both(__u32 i, __u32 count, __u32 limit)
 {
