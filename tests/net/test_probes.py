@@ -7,6 +7,7 @@ import time
 
 import pytest
 from scapy.layers.inet import UDP
+from scapy.utils import checksum
 
 from lib import mpls
 from lib.lab import IN0, OUT0
@@ -80,6 +81,15 @@ def test_the_answer_comes_from_the_address_that_was_probed(quiet_after, family):
         for packet in inner, outer(SID) / inner:
             sent, = lab.exchange(packet, expect=1)
             reflection(sent, family, own)
+
+
+def test_a_probe_whose_checksum_was_left_to_the_hardware(quiet_after):
+    """Linux then puts the sum of the pseudo-header in its place."""
+    lab, whole = quiet_after, bytes(probe(6, SID))
+    lab.configure("reflector add sbfd discriminator 3", f"sid add {SID} End")
+    pseudo = checksum(whole[8:40] + struct.pack("!II", len(whole) - 40, 17)) ^ 0xffff
+    sent, = lab.exchange(patched(whole, 46, struct.pack("!H", pseudo)), expect=1)
+    assert reflection(sent, 6, SID) == bfd(UP, 3, 77, rx=1000)
 
 
 def test_no_answer_comes_from_a_multicast_address(quiet_after):

@@ -8,6 +8,8 @@
 
 #include "maps.h"
 #include "monitor/thread.h"
+#include "slowpath/offloaded.h"
+#include "slowpath/packet.h"
 
 enum {
 	TURN = 64 /* probes, after which the timers have theirs */
@@ -27,6 +29,9 @@ static int on_record(void *context G_GNUC_UNUSED, void *record, size_t size G_GN
 	struct datagram datagram;
 	LOCK_UNTIL_RETURN();
 
+	/* A sender at the far end of a veth or a tap may have left it to the hardware. */
+	checksum_complete_offloaded(guess_ethertype(probe.packet, probe.len), probe.packet,
+				    probe.len);
 	if (!datagram_parse(&datagram, probe.packet, probe.len))
 		datagram = (struct datagram){ .destination_port = probe.port };
 	datagram.arrived =
