@@ -5,6 +5,7 @@
 #include "command/protocol.h"
 #include "daemon/describe.h"
 #include "daemon/describers.h"
+#include "dataplane/policy.h"
 
 void describe_rule(const struct object *object, json_t *fields)
 {

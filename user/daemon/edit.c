@@ -7,6 +7,7 @@
 #include "daemon/describe.h"
 #include "daemon/request.h"
 #include "dataplane/dataplane.h"
+#include "dataplane/macs.h"
 #include "dataplane/report.h"
 #include "feed/frr_topology.h"
 #include "model/changes.h"
@@ -188,5 +189,5 @@ json_t *handle_mac_flush(struct request *request, GError **error)
 
 	if (!bridge_exists(config_model(), name, error))
 		return NULL;
-	return json_pack("{sI}", "flushed", (json_int_t)dataplane_flush_macs(name));
+	return json_pack("{sI}", "flushed", (json_int_t)macs_flush(name));
 }

@@ -12,7 +12,6 @@
 #include "daemon/lock.h"
 #include "daemon/notify.h"
 #include "dataplane/dataplane.h"
-#include "dataplane/rows.h"
 #include "doctor/alarm.h"
 #include "feed/feed.h"
 #include "kernel/mirror.h"
@@ -119,7 +118,7 @@ static bool start_parts(struct event_base *loop, GSList **stops, GError **error)
 	       restore_feeds(loop, stops) &&
 	       started(monitors_start(loop, error), stops, monitors_stop) &&
 	       started(dataplane_start(loop, config_model(), error), stops, dataplane_stop) &&
-	       started(rows_start(loop), stops, rows_stop) && config_save(error) &&
+	       config_save(error) &&
 	       started(slowpath_start(loop, oam_take, error), stops, slowpath_stop) &&
 	       (g_str_equal(flags.metrics, "off") ||
 		started(metrics_start(loop, config_model(), flags.metrics, error), stops,

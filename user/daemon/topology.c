@@ -9,6 +9,7 @@
 #include "daemon/describe.h"
 #include "daemon/drawing.h"
 #include "daemon/request.h"
+#include "dataplane/policy.h"
 #include "dataplane/report.h"
 #include "path/compute.h"
 

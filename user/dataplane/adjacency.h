@@ -2,9 +2,16 @@
 /* Adjacencies: a neighbour on a link, kept resolved. They follow the mirror. */
 #pragma once
 
-#include "dataplane/report.h"
 #include "dataplane/way.h"
 #include "kernel/mirror.h"
+
+struct hop_report {
+	struct addr via; /* none: on the link */
+	char dev[IF_NAMESIZE];
+	uint32_t weight;
+	const char *state; /* "resolved", "unresolved", "failed" or "down" */
+	char mac[18];	   /* empty unless resolved */
+};
 
 /* A next hop. With no address, the way to whichever neighbour on the link a packet is for. */
 struct way *adjacency_get(const struct neighbor_key *key);

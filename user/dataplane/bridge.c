@@ -113,6 +113,7 @@ static void install(struct object *object)
 	if (!bridge) {
 		bridge = object->installed = g_new0(struct bridge_state, 1);
 		bridge->index = pool_take(POOL_BRIDGES);
+		bridge->ref = make_ref(REF_BRIDGE, bridge->index);
 	}
 	bridge->bridge = (const struct bridge *)object;
 	PUBLISH(bridge_entry(bridge)->limit, bridge->bridge->mac_limit);

@@ -6,6 +6,7 @@
 #include "model/ethernet.h"
 
 struct bridge_state {
+	ref_t ref; /* for installed_ref() */
 	const struct bridge *bridge;
 	uint32_t index;
 	GQueue members; /* in the order of their chain in the map */

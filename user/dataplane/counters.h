@@ -6,7 +6,7 @@
 #pragma once
 
 #include "dataplane/loader.h"
-#include "dataplane/report.h"
+#include "dataplane/traffic.h"
 
 /* `identity` finds it again after a restart: see object_identity(). */
 uint32_t counter_new(uint64_t identity);

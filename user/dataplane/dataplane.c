@@ -14,17 +14,19 @@
 #include "dataplane/fib.h"
 #include "dataplane/follow.h"
 #include "dataplane/install.h"
-#include "dataplane/ip_rules.h"
 #include "dataplane/keyed.h"
 #include "dataplane/label_table.h"
 #include "dataplane/legacy.h"
 #include "dataplane/loader.h"
 #include "dataplane/macs.h"
+#include "dataplane/onward.h"
 #include "dataplane/proxy.h"
 #include "dataplane/refusals.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "dataplane/room.h"
+#include "dataplane/rows.h"
+#include "dataplane/rule_chains.h"
 #include "dataplane/stacked.h"
 #include "dataplane/sync.h"
 #include "dataplane/table.h"
@@ -52,6 +54,7 @@ static void tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 	sync_quietly();
 	follow_hooks();
 	macs_age();
+	sync_follow_busy_cpus();
 }
 
 /* An earlier daemon may have had interfaces that this one does not. */
@@ -70,7 +73,9 @@ bool dataplane_start(struct event_base *loop, const struct model *model, GError 
 {
 	pools_init();
 	programs_limit_pools();
+	rows_start(legacy_sent_by_row);
 	fib_start(resolvers_route_changed);
+	resolvers_observe(onward_resolver_changed);
 	label_table_start();
 	install_model(model);
 	follow_start();
@@ -113,6 +118,7 @@ void dataplane_stop(void)
 	fib_stop();
 	adjacencies_stop();
 	census_free();
+	rows_stop();
 	keyed_free();
 	pools_free();
 }

@@ -22,6 +22,3 @@ bool dataplane_check(const GArray *changes, GError **error);
 bool dataplane_commit(const GArray *changes, GError **error);
 /* Before changes are applied: false if it had to leave out routes past a limit. */
 bool dataplane_make_room(GArray *changes, GError **error);
-
-/* Has a bridge forget what it has learned. Returns how many addresses that was. */
-size_t dataplane_flush_macs(const char *bridge);

@@ -6,11 +6,11 @@
 #include "base/collections.h"
 #include "dataplane/adjacency.h"
 #include "dataplane/fib.h"
-#include "dataplane/ip_rules.h"
 #include "dataplane/kernel_way.h"
 #include "dataplane/label_table.h"
 #include "dataplane/port.h"
 #include "dataplane/resolver.h"
+#include "dataplane/rule_chains.h"
 #include "dataplane/sync.h"
 #include "dataplane/topology.h"
 

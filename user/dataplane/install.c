@@ -17,7 +17,6 @@
 #include "dataplane/sid.h"
 #include "dataplane/topology.h"
 #include "dataplane/udp_tunnel.h"
-#include "model/kind.h"
 
 static const struct installer *const installers[KIND_COUNT] = {
 	[KIND_SRV6] = &(const struct installer){ .announces = TOPIC_SRV6 },
@@ -52,95 +51,28 @@ static const struct installer *const installers[KIND_COUNT] = {
 	[KIND_MIRROR_SID] = &label_installer,
 };
 
-static struct {
-	const struct model *model;
-	struct object *current;
-	GHashTable *followers[TOPIC_COUNT];
-	GHashTable *stale;
-	uint64_t revision;
-} state;
-
-/* FNV-1a */
-uint64_t identity_with(uint64_t identity, const void *bytes, size_t size)
-{
-	for (size_t i = 0; i < size; i++)
-		identity = (identity ^ ((const uint8_t *)bytes)[i]) * 0x100000001b3;
-	return identity;
-}
-
-uint64_t object_identity(const struct object *object)
-{
-	const char *kind = kinds[object->kind]->singular;
-
-	return identity_with(identity_with(0xcbf29ce484222325, kind, strlen(kind) + 1),
-			     object->name, strlen(object->name));
-}
-
-const struct model *installed_model(void)
-{
-	return state.model;
-}
-
-void installer_follow(enum topic topic)
-{
-	if (state.current)
-		g_hash_table_add(state.followers[topic], state.current);
-}
-
-void installer_announce(enum topic topic)
-{
-	hash_for_each(struct object, object, state.followers[topic])
-		g_hash_table_add(state.stale, object);
-	g_hash_table_remove_all(state.followers[topic]);
-}
-
-void installer_again(const struct object *object)
-{
-	g_hash_table_add(state.stale, (void *)object);
-}
+static uint64_t revision;
 
 uint64_t install_revision(void)
 {
-	return state.revision;
-}
-
-static void forget(const struct object *object)
-{
-	state.revision++;
-	for (int topic = 0; topic < TOPIC_COUNT; topic++)
-		g_hash_table_remove(state.followers[topic], object);
-	g_hash_table_remove(state.stale, object);
+	return revision;
 }
 
 static void install(struct object *object)
 {
-	const struct installer *installer = installers[object->kind];
-
-	forget(object);
-	state.current = object;
-	if (installer->install)
-		installer->install(object);
-	state.current = NULL;
-	installer_announce(installer->announces);
+	revision++;
+	installer_install(installers[object->kind], object);
 }
 
 static void uninstall(struct object *object)
 {
-	const struct installer *installer = installers[object->kind];
-
-	forget(object);
-	if (installer->uninstall)
-		installer->uninstall(object);
-	object->installed = NULL;
-	installer_announce(installer->announces);
+	revision++;
+	installer_uninstall(installers[object->kind], object);
 }
 
 void install_model(const struct model *model)
 {
-	state.model = model;
-	state.stale = g_hash_table_new(NULL, NULL);
-	for (int topic = 0; topic < TOPIC_COUNT; topic++)
-		state.followers[topic] = g_hash_table_new(NULL, NULL);
+	installer_start(model);
 	for (int kind = 0; kind < KIND_COUNT; kind++)
 		hash_for_each(struct object, object, model_objects(model, kind))
 			install(object);
@@ -149,11 +81,9 @@ void install_model(const struct model *model)
 void uninstall_model(void)
 {
 	for (int kind = KIND_COUNT - 1; kind >= 0; kind--)
-		hash_for_each(struct object, object, model_objects(state.model, kind))
+		hash_for_each(struct object, object, model_objects(installed_model(), kind))
 			uninstall(object);
-	for (int topic = 0; topic < TOPIC_COUNT; topic++)
-		g_hash_table_unref(state.followers[topic]);
-	g_hash_table_unref(state.stale);
+	installer_stop();
 }
 
 bool install_check(const GArray *changes, GError **error)
@@ -181,7 +111,7 @@ void install_changes(const GArray *changes)
 
 		*list = g_slist_prepend(*list, object);
 		if (change->old)
-			forget(change->old);
+			installer_forget(change->old);
 		if (change->old && change->new)
 			change->new->installed = g_steal_pointer(&change->old->installed);
 	}
@@ -206,12 +136,9 @@ static int by_kind(const void *a, const void *b)
 
 void install_settle(void)
 {
-	while (g_hash_table_size(state.stale)) {
-		g_autoptr(GList) stale = g_list_sort(g_hash_table_get_keys(state.stale), by_kind);
-
+	for (GList *stale; (stale = g_list_sort(installer_stale(), by_kind)); g_list_free(stale))
 		for (GList *item = stale; item; item = item->next)
 			install(item->data);
-	}
 }
 
 char *report_inactive(const struct object *object)

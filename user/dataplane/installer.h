@@ -2,6 +2,7 @@
 /* How each kind of object gets into the maps. */
 #pragma once
 
+#include "maps/ref.h"
 #include "model/model.h"
 
 /* What an object may depend on, other than through its ways. */
@@ -42,8 +43,20 @@ void installer_follow(enum topic topic);
 void installer_announce(enum topic topic);
 /* Has an object installed again, once the present changes are in. */
 void installer_again(const struct object *object);
+/* For an object that exists, and whose `installed` begins with the reference to it. */
+ref_t installed_ref(enum kind kind, const char *name);
 
 /* Names an object alike in every run of the daemon. */
 uint64_t object_identity(const struct object *object);
 /* Names a part of what `identity` names. */
 uint64_t identity_with(uint64_t identity, const void *bytes, size_t size);
+
+/* The rest is for dataplane/install.c, which knows the installer of each kind. */
+void installer_start(const struct model *model);
+void installer_stop(void);
+void installer_install(const struct installer *installer, struct object *object);
+void installer_uninstall(const struct installer *installer, struct object *object);
+/* An object is about to be replaced, and must not be installed again. */
+void installer_forget(const struct object *object);
+/* Of struct object: those that must be installed again. The caller frees the list. */
+GList *installer_stale(void);

@@ -4,6 +4,7 @@
 #include "base/collections.h"
 #include "dataplane/condition.h"
 #include "dataplane/ip_rules.h"
+#include "dataplane/table_ways.h"
 #include "model/feed.h"
 
 enum {

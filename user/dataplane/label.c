@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/label.h"
 
-#include "dataplane/ip_rules.h"
 #include "dataplane/label_table.h"
 #include "dataplane/match.h"
 #include "dataplane/nexthops.h"
 #include "dataplane/resolver.h"
+#include "dataplane/rule_chains.h"
 #include "dataplane/stack.h"
 #include "dataplane/target.h"
 #include "model/feed.h"

@@ -4,10 +4,8 @@
 #include <bpf/bpf.h>
 
 #include "base/collections.h"
-#include "dataplane/dataplane.h"
 #include "dataplane/keyed.h"
 #include "dataplane/loader.h"
-#include "dataplane/report.h"
 
 enum {
 	BATCH = 2048
@@ -121,7 +119,7 @@ void macs_age(void)
 		sweep(NULL);
 }
 
-size_t dataplane_flush_macs(const char *bridge)
+size_t macs_flush(const char *bridge)
 {
 	return sweep(bridge_named(bridge));
 }

@@ -4,6 +4,16 @@
 
 #include "dataplane/bridge.h"
 
+struct bridge_report {
+	uint32_t learned;
+	uint32_t not_learned; /* frames whose source was over the limit */
+};
+
+struct learned_mac {
+	struct mac mac; /* its strings are the model's */
+	uint32_t age;	/* seconds since it was last a source */
+};
+
 /* For static addresses. */
 extern const struct installer mac_installer;
 
@@ -14,3 +24,10 @@ void macs_purge_soon(void);
 void macs_settle(void);
 /* Once a second. */
 void macs_age(void);
+
+/* Has a bridge forget what it has learned. Returns how many addresses that was. */
+size_t macs_flush(const char *bridge);
+
+struct bridge_report report_bridge(const struct bridge *bridge);
+/* Of struct learned_mac, by bridge and address. */
+GArray *report_learned_macs(void);

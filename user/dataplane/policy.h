@@ -5,6 +5,7 @@
 #include "dataplane/label_table.h"
 #include "dataplane/match.h"
 #include "dataplane/topology.h"
+#include "dataplane/traffic.h"
 #include "model/policy.h"
 
 struct policy_state {
@@ -54,3 +55,14 @@ void list_set_down(struct list_state *list, const char *why);
 char *list_invalid(const struct list_state *list);
 /* §2.9. NULL if the policy is invalid. */
 const struct path_state *policy_active_path(const struct policy_state *policy);
+
+struct list_report {
+	const struct segment_list *list;
+	char *invalid; /* why, or NULL; the caller frees it */
+	struct traffic traffic;
+	uint64_t serial;
+};
+
+/* Of struct path, the most preferred first; and of struct list_report. */
+GPtrArray *report_paths(const struct policy *policy);
+GArray *report_lists(const struct path *path);

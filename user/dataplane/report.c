@@ -19,12 +19,6 @@ enum {
 	REPORTED_DEPTH = 12,
 };
 
-const struct reason_info drop_reasons[REASON_COUNT] = {
-#define X(id, name, answer, meaning) [REASON_##id] = { name, meaning },
-	DROP_REASONS(X)
-#undef X
-};
-
 struct traffic report_traffic(const struct object *object)
 {
 	return counter_read(((const struct match *)object->installed)->counter);

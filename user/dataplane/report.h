@@ -2,21 +2,11 @@
 /* What the data plane tells operators. */
 #pragma once
 
+#include "dataplane/adjacency.h"
+#include "dataplane/drop_reason.h"
+#include "dataplane/traffic.h"
 #include "model/ethernet.h"
 #include "model/policy.h"
-#include "reasons.h"
-
-struct traffic {
-	uint64_t packets;
-	uint64_t bytes;
-};
-
-struct port_traffic {
-	struct traffic rx;     /* all that the hook saw */
-	struct traffic tx;     /* what srbpf sent out of it */
-	struct traffic passed; /* the part of rx left to the kernel */
-	uint64_t drops[REASON_COUNT];
-};
 
 struct port_report {
 	int ifindex;	     /* 0 while there is no such link */
@@ -55,14 +45,6 @@ struct dataplane_report {
 	struct slow_path_report slow_path;
 };
 
-struct hop_report {
-	struct addr via; /* none: on the link */
-	char dev[IF_NAMESIZE];
-	uint32_t weight;
-	const char *state; /* "resolved", "unresolved", "failed" or "down" */
-	char mac[18];	   /* empty unless resolved */
-};
-
 /* What a lookup finds. */
 struct lookup_report {
 	uint32_t table;
@@ -73,31 +55,6 @@ struct lookup_report {
 	GArray *hops;		     /* of struct hop_report; the caller frees it */
 };
 
-struct bridge_report {
-	uint32_t learned;
-	uint32_t not_learned; /* frames whose source was over the limit */
-};
-
-struct learned_mac {
-	struct mac mac; /* its strings are the model's */
-	uint32_t age;	/* seconds since it was last a source */
-};
-
-struct list_report {
-	const struct segment_list *list;
-	char *invalid; /* why, or NULL; the caller frees it */
-	struct traffic traffic;
-	uint64_t serial;
-};
-
-struct reason_info {
-	const char *name;
-	const char *meaning;
-};
-
-/* From 1: entry REASON_NONE is empty. */
-extern const struct reason_info drop_reasons[REASON_COUNT];
-
 /* Why an object of any kind does not forward, newly allocated; NULL if it does. */
 char *report_inactive(const struct object *object);
 /* Whether that is no fault, as with a path that another is preferred to. */
@@ -107,12 +64,6 @@ bool report_is_counted(enum kind kind);
 struct traffic report_traffic(const struct object *object);
 struct port_report report_port(const struct interface *interface);
 struct port_traffic report_port_traffic(const struct interface *interface);
-/* Of struct path, the most preferred first; and of struct list_report. */
-GPtrArray *report_paths(const struct policy *policy);
-GArray *report_lists(const struct path *path);
-struct bridge_report report_bridge(const struct bridge *bridge);
-/* Of struct learned_mac, by bridge and address. */
-GArray *report_learned_macs(void);
 struct dataplane_report report_dataplane(void);
 bool report_lookup(const struct table_name *table, const struct addr *destination,
 		   struct lookup_report *report, GError **error);

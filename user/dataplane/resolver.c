@@ -4,7 +4,6 @@
 #include "dataplane/adjacency.h"
 #include "dataplane/fib.h"
 #include "dataplane/ip_flow.h"
-#include "dataplane/onward.h"
 #include "dataplane/selector.h"
 
 enum aim {
@@ -33,6 +32,7 @@ struct resolver {
 /* In order of table and address, so that those within a prefix lie together. */
 static GTree *resolvers;
 static GQueue stale;
+static void (*observer)(const struct way *resolver);
 
 static int query_compare(const void *first, const void *second)
 {
@@ -86,7 +86,8 @@ static void resolve(struct resolver *resolver)
 	/* Letting go of the old branch may let go of this resolver, if that led back here. */
 	way_hold(way);
 	way_set_branches(way, &(struct branch){ .to = found, .weight = 1 }, found != NULL);
-	onward_resolver_changed(way);
+	if (observer)
+		observer(way);
 	way_release(way);
 }
 
@@ -187,6 +188,11 @@ static void mark_within(const struct route_key *key)
 			g_queue_push_tail_link(&stale, &resolver->in_stale);
 		resolver->stale = true;
 	}
+}
+
+void resolvers_observe(void (*changed)(const struct way *resolver))
+{
+	observer = changed;
 }
 
 void resolvers_route_changed(const struct route_key *key)

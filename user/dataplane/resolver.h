@@ -17,6 +17,8 @@ struct way *resolver_get_shorter(const struct route_key *key, bool steering);
 /* An endpoint, if the main table steers it under labels. */
 struct way *resolver_get_lsp(const struct addr *endpoint);
 
+/* `changed` hears of each that may have another answer. */
+void resolvers_observe(void (*changed)(const struct way *resolver));
 void resolvers_route_changed(const struct route_key *key);
 void resolvers_rules_changed(void);
 void resolvers_settle(void);

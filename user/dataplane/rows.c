@@ -4,10 +4,7 @@
 #include <bpf/libbpf.h>
 
 #include "base/host.h"
-#include "base/log.h"
 #include "dataplane/counters.h"
-#include "dataplane/legacy.h"
-#include "dataplane/sync.h"
 
 enum {
 	LEAST_SPARE_ROWS = 16,
@@ -27,7 +24,7 @@ static struct row {
 } * rows;
 static unsigned int row_count;
 static unsigned int most_ledgers = UINT_MAX; /* lowered if the kernel refuses more */
-static struct event *ticker;
+static void (*earlier_daemons)(uint64_t *sent, unsigned int rows);
 
 unsigned int rows_for_packets(void)
 {
@@ -47,7 +44,7 @@ static void recall_busy(const struct programs *previous)
 	if (previous)
 		counters_sent_by_row(previous, sent, row_count);
 	else
-		legacy_sent_by_row(sent, row_count);
+		earlier_daemons(sent, row_count);
 	for (unsigned int row = 0; row < row_count; row++)
 		most = MAX(most, sent[row]);
 	for (unsigned int row = 0; row < row_count; row++)
@@ -126,22 +123,7 @@ static bool has_become_busy(unsigned int row)
 	return entry->first_counter == NO_LEDGER && rows[row].shared_counts - before >= BUSY_COUNTS;
 }
 
-/* Sharing a ledger is only slower, so a lack of memory for more must not hold up the maps. */
-static void reload_with_more_ledgers(void)
-{
-	log_info("more CPUs are forwarding; making room for their counters");
-	pools_unmap();
-	sync_quietly();
-	if (pools_are_mapped())
-		return;
-	most_ledgers = programs->ledgers;
-	log_warning(
-		"there is no room for more CPUs' counters; they will share theirs, which is slower");
-	sync_quietly();
-}
-
-static void tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
-		 void *arg G_GNUC_UNUSED)
+bool rows_reward_busy(void)
 {
 	bool wanting = false;
 
@@ -151,19 +133,20 @@ static void tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 		rows[row].busy = true;
 		wanting |= !assign_next(programs, row);
 	}
-	if (wanting && pools_are_mapped() && programs->ledgers < most_ledgers)
-		reload_with_more_ledgers();
+	return wanting && programs->ledgers < most_ledgers;
 }
 
-bool rows_start(struct event_base *loop)
+void rows_cap_ledgers(void)
 {
-	ticker = event_new(loop, -1, EV_PERSIST, tick, NULL);
-	event_add(ticker, &(struct timeval){ .tv_sec = 1 });
-	return true;
+	most_ledgers = programs->ledgers;
+}
+
+void rows_start(void (*sent_by_row)(uint64_t *sent, unsigned int rows))
+{
+	earlier_daemons = sent_by_row;
 }
 
 void rows_stop(void)
 {
-	g_clear_pointer(&ticker, event_free);
 	g_clear_pointer(&rows, g_free);
 }

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/sid.h"
 
-#include "dataplane/bridge.h"
 #include "dataplane/condition.h"
 #include "dataplane/domain.h"
-#include "dataplane/ip_rules.h"
+#include "dataplane/match.h"
 #include "dataplane/nexthops.h"
 #include "dataplane/table.h"
+#include "dataplane/table_ways.h"
 #include "dataplane/target.h"
 #include "kernel/message.h"
 #include "model/feed.h"
@@ -23,7 +23,7 @@ static struct way *bridge_way(const struct sid *sid, struct sid_entry *entry)
 		entry->flags |= SID_BY_VLAN;
 	if (sid->behavior == BEHAVIOR_END_DT2M)
 		entry->flags |= SID_FLOODS;
-	return way_plain(make_ref(REF_BRIDGE, bridge_named(sid->bridge)->index), NULL);
+	return way_plain(installed_ref(KIND_BRIDGE, sid->bridge), NULL);
 }
 
 /* The kernel's own action for a SID of the kernel feed, or NULL. */

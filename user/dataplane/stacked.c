@@ -203,6 +203,7 @@ bool stacked_settle(void)
 		.aliases = g_hash_table_new(NULL, NULL),
 		.astray = g_hash_table_new(NULL, NULL),
 	};
+	table_set_ports_below(relatives.above);
 	find_relatives();
 	keyed_set_members(KEYED_STACKED, before.macs, relatives.macs);
 	g_hash_table_foreach(relatives.aliases, write_alias, NULL);
@@ -217,12 +218,8 @@ bool stacked_settle(void)
 
 void stacked_stop(void)
 {
+	table_set_ports_below(NULL);
 	relatives_clear(&relatives);
-}
-
-uint32_t stacked_port_below(int ifindex)
-{
-	return slot_in(relatives.above, ifindex);
 }
 
 char *stacked_fault(const struct port *port, const struct link *link)

@@ -12,8 +12,6 @@
 bool stacked_settle(void);
 void stacked_stop(void);
 
-/* The slot of the port that serves a device above it, or NO_PORT. */
-uint32_t stacked_port_below(int ifindex);
 /* Whether the link is a macvlan or its like, on a link of this namespace. */
 bool stacked_is_virtual_mac(const struct link *link);
 /* Why the device above a port keeps frames from being served as configured; or NULL. */

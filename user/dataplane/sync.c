@@ -9,7 +9,6 @@
 #include "dataplane/domain.h"
 #include "dataplane/fib.h"
 #include "dataplane/install.h"
-#include "dataplane/ip_rules.h"
 #include "dataplane/keyed.h"
 #include "dataplane/legacy.h"
 #include "dataplane/macs.h"
@@ -18,7 +17,10 @@
 #include "dataplane/proxy.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
+#include "dataplane/rows.h"
 #include "dataplane/rule.h"
+#include "dataplane/rule_chains.h"
+#include "dataplane/table_ways.h"
 #include "dataplane/tracer.h"
 #include "dataplane/tries.h"
 #include "dataplane/udp_tunnel.h"
@@ -177,6 +179,26 @@ bool sync_maps(GError **error)
 void sync_quietly(void)
 {
 	sync_maps(NULL);
+}
+
+/* Sharing a ledger is only slower, so a lack of memory for more must not hold up the maps. */
+static void reload_with_more_ledgers(void)
+{
+	log_info("more CPUs are forwarding; making room for their counters");
+	pools_unmap();
+	sync_quietly();
+	if (pools_are_mapped())
+		return;
+	rows_cap_ledgers();
+	log_warning(
+		"there is no room for more CPUs' counters; they will share theirs, which is slower");
+	sync_quietly();
+}
+
+void sync_follow_busy_cpus(void)
+{
+	if (rows_reward_busy() && pools_are_mapped())
+		reload_with_more_ledgers();
 }
 
 void sync_stop(void)

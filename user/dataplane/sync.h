@@ -9,6 +9,8 @@
 bool sync_maps(GError **error);
 /* For when nobody waits to hear of a failure: it is logged, and stays in sync_fault(). */
 void sync_quietly(void);
+/* Once a second: reloads the programs if more CPUs forward than there are counters for. */
+void sync_follow_busy_cpus(void);
 void sync_stop(void);
 
 /* Why the maps lag behind, or NULL. */

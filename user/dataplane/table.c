@@ -3,7 +3,8 @@
 
 #include "dataplane/egress.h"
 #include "dataplane/pool.h"
-#include "dataplane/stacked.h"
+
+static GHashTable *ports_below;
 
 uint32_t table_named(const struct table_name *name)
 {
@@ -27,12 +28,25 @@ uint32_t table_of_kernel(const struct link *link)
 	return table != TABLE_MAIN ? table : mirror_ingress_table(link, AF_INET6);
 }
 
+void table_set_ports_below(GHashTable *slots)
+{
+	ports_below = slots;
+}
+
+uint32_t table_port_below(int ifindex)
+{
+	void *slot =
+		ports_below ? g_hash_table_lookup(ports_below, GINT_TO_POINTER(ifindex)) : NULL;
+
+	return slot ? GPOINTER_TO_UINT(slot) : NO_PORT;
+}
+
 uint32_t table_of_link(int ifindex)
 {
 	const struct egress *egress = egress_find(ifindex);
 	const struct link *link = mirror_link(ifindex);
 	uint32_t port =
-		egress && egress->port != NO_PORT ? egress->port : stacked_port_below(ifindex);
+		egress && egress->port != NO_PORT ? egress->port : table_port_below(ifindex);
 
 	if (port != NO_PORT)
 		return ((struct port_entry *)pool_at(POOL_PORTS, port))->table;

@@ -13,3 +13,9 @@ char *table_missing(const struct table_name *name);
 uint32_t table_of_kernel(const struct link *link);
 /* The one in which srbpf does. */
 uint32_t table_of_link(int ifindex);
+
+/* Lends a table from the ifindex of each device above a port to that port's slot; or NULL. */
+void table_set_ports_below(GHashTable *slots);
+
+/* The slot of the port that serves a device above it, or NO_PORT. */
+uint32_t table_port_below(int ifindex);

@@ -4,9 +4,9 @@
 #include <linux/rtnetlink.h>
 
 #include "base/collections.h"
+#include "dataplane/egress.h"
 #include "dataplane/kernel_way.h"
 #include "dataplane/keyed.h"
-#include "dataplane/port.h"
 #include "dataplane/table.h"
 
 DEFINE_HASH_KEY(prefix, struct prefix)
@@ -16,11 +16,12 @@ static GHashTable *tables;
 bool link_is_in_bare_vpn(const struct link *link)
 {
 	const struct link *master = mirror_link(link->master);
+	const struct egress *egress = egress_find(link->ifindex);
 	uint32_t table = table_of_link(link->ifindex);
 
 	if (table == TABLE_MAIN || (master && master->vrf_table))
 		return false;
-	return port_on(link->ifindex) || table != table_of_kernel(link);
+	return (egress && egress->port != NO_PORT) || table != table_of_kernel(link);
 }
 
 /* An address that is outside the VPNs too stays the main table's, or the host would be cut off. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/way.h"
 
-#include "dataplane/report.h"
+#include "dataplane/drop_reason.h"
 
 /* A binding SID can lead back to itself, so walks are bounded. */
 enum {

@@ -70,7 +70,7 @@ static void check_numbering(json_t *findings, const struct link *link)
 /* All the frames of a macvlan on a port are that port's. A bridge may have other members. */
 static bool is_served_below(const struct link *link)
 {
-	return stacked_is_virtual_mac(link) && stacked_port_below(link->ifindex) != NO_PORT &&
+	return stacked_is_virtual_mac(link) && table_port_below(link->ifindex) != NO_PORT &&
 	       port_on(link->lower);
 }
 

@@ -4,7 +4,6 @@
 
 #include "base/collections.h"
 #include "base/host.h"
-#include "dataplane/stacked.h"
 #include "dataplane/table.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
@@ -63,7 +62,7 @@ static bool is_seen_one_way(const struct link *link, int family, const struct ca
 	uint32_t table = table_of_link(link->ifindex);
 
 	if (!link->up || link->flags & IFF_LOOPBACK || link->vrf_table || port_on(link->ifindex) ||
-	    stacked_port_below(link->ifindex) != NO_PORT || !link_is_numbered(link, family) ||
+	    table_port_below(link->ifindex) != NO_PORT || !link_is_numbered(link, family) ||
 	    !link_forwards(link, family))
 		return false;
 	if (carried_in(carried, table, family)->decapsulating)

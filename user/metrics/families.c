@@ -5,6 +5,7 @@
 
 #include "base/collections.h"
 #include "command/noun.h"
+#include "dataplane/macs.h"
 #include "dataplane/pmtu.h"
 #include "dataplane/report.h"
 #include "feed/feed.h"

@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "command/parts.h"
+#include "dataplane/policy.h"
 #include "dataplane/report.h"
 #include "metrics/exposition.h"
 #include "monitor/monitor.h"

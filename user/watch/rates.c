@@ -5,6 +5,7 @@
 #include "command/noun.h"
 #include "dataplane/census.h"
 #include "dataplane/counters.h"
+#include "dataplane/report.h"
 
 struct reading {
 	struct traffic traffic;
