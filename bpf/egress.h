@@ -45,7 +45,7 @@ static __always_inline bool is_on_its_way(struct __sk_buff *skb, ref_t next)
 	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
 
 	if (ref_kind(next) != REF_ADJACENCY)
-		return !is_segment_routing(next) && ref_kind(next) != REF_DROP;
+		return !ref_is_segment_routing(next) && ref_kind(next) != REF_DROP;
 	return eth && is_addressed_to(eth, adjacency->neighbor);
 }
 

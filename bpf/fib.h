@@ -97,7 +97,7 @@ static __always_inline bool precedes_ip_rules(ref_t ref)
 		return !(entry_at(sids, ref_index(ref))->flags & SID_IN_KERNEL);
 	if (ref_kind(ref) == REF_ROUTE)
 		return !entry_at(routes, ref_index(ref))->in_kernel;
-	return ref >= make_ref(REF_SID, 0) || is_for_host(ref);
+	return ref_is_segment_routing(ref) || is_for_host(ref);
 }
 
 /* Answers the question that a cache entry holds. */

@@ -77,7 +77,7 @@ static __always_inline ref_t trie_lookup(__u32 table, const union ip6_addr *addr
 	/* Were it known, the verifier would follow each of its values through each step. */
 	__u32 depth = READ_ONCE(settings.zero);
 
-	for (__u32 step = 0; step < sizeof(*addr) && ref >= make_ref(REF_FAN, 0); step++)
+	for (__u32 step = 0; step < sizeof(*addr) && ref_is_trie_node(ref); step++)
 		ref = follow_node(ref, addr, &depth);
 	return ref ?: make_ref(REF_DROP, REASON_NO_ROUTE);
 }

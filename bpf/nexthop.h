@@ -9,11 +9,6 @@ enum {
 	MAX_CHOICES = 8
 };
 
-static __always_inline bool is_choice(ref_t ref)
-{
-	return ref >= make_ref(REF_CELL, 0) && ref < make_ref(REF_SID, 0);
-}
-
 static __always_inline void follow_cell(struct packet *pkt)
 {
 	const struct cell_entry *cell = entry_at(cells, ref_index(pkt->next));
@@ -79,5 +74,5 @@ static __always_inline enum reason choose(ctx_t *ctx, struct packet *pkt)
 {
 	if (ref_kind(pkt->next) == REF_CELL)
 		follow_cell(pkt);
-	return is_choice(pkt->next) ? CALL(follow_choices)(ctx, pkt) : REASON_NONE;
+	return ref_is_choice(pkt->next) ? CALL(follow_choices)(ctx, pkt) : REASON_NONE;
 }

@@ -12,11 +12,6 @@
 #include "punt.h"
 #include "transmit.h"
 
-static __always_inline bool is_segment_routing(ref_t ref)
-{
-	return ref >= make_ref(REF_SID, 0);
-}
-
 static __always_inline enum reason take_rare_step(ctx_t *ctx, struct packet *pkt)
 {
 	if (ref_kind(pkt->next) != REF_UDP)
@@ -44,7 +39,7 @@ static __always_inline enum reason take_steps(ctx_t *ctx, struct packet *pkt, co
 		TRY(encapsulate(ctx, pkt));
 	else if (ref_kind(pkt->next) == REF_PUSH)
 		TRY(CALL(push_labels)(ctx, pkt));
-	else if (unlikely(ref_kind(pkt->next) >= REF_MEMBER))
+	else if (unlikely(ref_is_rare_step(pkt->next)))
 		TRY(take_rare_step(ctx, pkt));
 	return choose(ctx, pkt);
 }
@@ -59,7 +54,7 @@ static __always_inline enum reason run_more_passes(ctx_t *ctx, struct packet *pk
 {
 	if (!pkt->counter && ref_kind(pkt->next) == REF_SID) /* the first pass left it */
 		TRY(CALL(run_pass)(ctx, pkt));
-	for (int pass = 1; is_segment_routing(pkt->next); pass++) {
+	for (int pass = 1; ref_is_segment_routing(pkt->next); pass++) {
 		if (pass == MAX_PASSES)
 			return REASON_LOOP;
 		TRY(CALL(run_pass)(ctx, pkt));

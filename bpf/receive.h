@@ -107,11 +107,11 @@ static __always_inline enum reason classify_ip(ctx_t *ctx, struct packet *pkt, _
 		TRY(guard_source(ctx, pkt, NETWORK));
 	if (unlikely(settings.modes & (NODE_RULES | NODE_PROXY_ND | NODE_UDP_TUNNELS)))
 		TRY(CALL(look_at_flow)(ctx, pkt));
-	if (is_segment_routing(pkt->next))
+	if (ref_is_segment_routing(pkt->next))
 		return REASON_NONE;
 	if (unlikely(ref_kind(pkt->next) == REF_CONDITION)) {
 		TRY(CALL(follow_conditions)(ctx, pkt));
-		if (is_segment_routing(pkt->next))
+		if (ref_is_segment_routing(pkt->next))
 			return ref_kind(pkt->next) == REF_SID ? classify_sid(ctx, pkt) :
 								REASON_NONE;
 	}

@@ -168,7 +168,6 @@ static __always_inline enum trace_action action_of(const struct packet *pkt)
 static __always_inline void note_outcome(struct trace_record *record, const struct packet *pkt,
 					 const struct port_entry *port)
 {
-	enum ref_kind kind = ref_kind(pkt->next);
 	const struct adjacency_entry *adjacency = entry_at(adjacencies, ref_index(pkt->next));
 
 	record->action = action_of(pkt);
@@ -180,8 +179,7 @@ static __always_inline void note_outcome(struct trace_record *record, const stru
 	record->matches[2] = pkt->counter;
 	record->frames = frame_count(pkt);
 	record->final_len = pkt->len;
-	if (pkt->reason != NOT_OURS &&
-	    ((kind >= REF_ADJACENCY && kind <= REF_LOCAL) || kind == REF_ONLINK))
+	if (pkt->reason != NOT_OURS && ref_names_adjacency(pkt->next))
 		record->to = adjacency->to;
 }
 

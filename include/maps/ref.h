@@ -2,6 +2,8 @@
 /* References, which tie the entries of the maps together, and those that only choose. */
 #pragma once
 
+#include <stdbool.h>
+
 #include "capacity.h"
 #include "wire.h"
 
@@ -39,6 +41,7 @@ enum ref_kind {
 	REF_BRANCH,
 	REF_CHAIN,
 	REF_HALF, /* a chain of 64 bits */
+	REF_KIND_COUNT,
 };
 
 enum {
@@ -59,6 +62,55 @@ static inline __u32 ref_index(ref_t ref)
 {
 	return ref & ((1U << REF_INDEX_BITS) - 1);
 }
+
+/*
+ * The programs tell a class of references by one or two comparisons, so each class is a run of the
+ * enum. A kind that is added or moved fails these checks until it is named in its class.
+ */
+#define REF_BIT(kind) (1ULL << REF_##kind)
+#define REF_RUN(first, last) (2 * REF_BIT(last) - REF_BIT(first))
+
+static inline bool ref_names_adjacency(ref_t ref)
+{
+	return (ref_kind(ref) >= REF_ADJACENCY && ref_kind(ref) <= REF_LOCAL) ||
+	       ref_kind(ref) == REF_ONLINK;
+}
+_Static_assert(REF_RUN(ADJACENCY, LOCAL) == (REF_BIT(ADJACENCY) | REF_BIT(WIRE) | REF_BIT(LOCAL)),
+	       "each of these has the index of an adjacency");
+
+static inline bool ref_is_choice(ref_t ref)
+{
+	return ref >= make_ref(REF_CELL, 0) && ref < make_ref(REF_SID, 0);
+}
+_Static_assert(REF_RUN(CELL, SID) == (REF_BIT(CELL) | REF_BIT(GROUP) | REF_BIT(CONDITION) |
+				      REF_BIT(ONLINK) | REF_BIT(SID)),
+	       "choose() follows every kind from REF_CELL to before REF_SID");
+
+/* These two are only for what has come out of the trie. */
+static inline bool ref_is_segment_routing(ref_t ref)
+{
+	return ref >= make_ref(REF_SID, 0);
+}
+_Static_assert(REF_RUN(SID, MEMBER) == (REF_BIT(SID) | REF_BIT(ROUTE) | REF_BIT(ENCAP) |
+					REF_BIT(LABEL) | REF_BIT(PUSH) | REF_BIT(MEMBER)),
+	       "take_steps() has a step for every kind from REF_SID to before REF_MEMBER");
+
+static inline bool ref_is_rare_step(ref_t ref)
+{
+	return ref_kind(ref) >= REF_MEMBER;
+}
+_Static_assert(REF_RUN(MEMBER, FAN) ==
+		       (REF_BIT(MEMBER) | REF_BIT(COPY) | REF_BIT(UDP) | REF_BIT(FAN)),
+	       "take_rare_step() has one for every kind from REF_MEMBER to before REF_FAN");
+
+static inline bool ref_is_trie_node(ref_t ref)
+{
+	return ref >= make_ref(REF_FAN, 0);
+}
+_Static_assert(REF_BRANCH == REF_FAN + 1 && REF_CHAIN == REF_FAN + 2 && REF_HALF == REF_FAN + 3 &&
+		       REF_KIND_COUNT == REF_FAN + 4,
+	       "follow_node() takes every kind from REF_FAN on, by this order");
+_Static_assert(REF_KIND_COUNT <= 1 << (32 - REF_INDEX_BITS), "a kind fits its bits");
 
 /* A reference that can change under everything that points at it. */
 struct cell_entry {

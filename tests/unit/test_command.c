@@ -233,6 +233,13 @@ static void test_mutated_commands_round_trip(G_GNUC_UNUSED void **state)
 	assert_in_range(survivors, 1000, 19000);
 }
 
+/* The list of kinds finds a noun by its kind, and nothing but this checks the way back. */
+static void test_each_noun_names_its_own_kind(G_GNUC_UNUSED void **state)
+{
+	for (enum kind kind = 0; kind < KIND_COUNT; kind++)
+		assert_int_equal(nouns[kind]->kind, kind);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -241,6 +248,7 @@ int main(void)
 		cmocka_unit_test(test_list_limits),
 		cmocka_unit_test(test_show_is_implied),
 		cmocka_unit_test(test_json),
+		cmocka_unit_test(test_each_noun_names_its_own_kind),
 		cmocka_unit_test(test_help_names_every_option),
 		cmocka_unit_test(test_any_word_survives_quoting),
 		cmocka_unit_test(test_mutated_commands_round_trip),

@@ -4,51 +4,17 @@
 
 #include "command/suggest.h"
 
+/* clang-format off */
 const struct noun *const nouns[] = {
-	[KIND_SRV6] = &srv6_noun,
-	[KIND_MPLS] = &mpls_noun,
-	[KIND_INTERFACE] = &interface_noun,
-	[KIND_DOMAIN] = &domain_noun,
-	[KIND_KEY] = &key_noun,
-	[KIND_LOCATOR] = &locator_noun,
-	[KIND_STRUCTURE] = &structure_noun,
-	[KIND_BRIDGE] = &bridge_noun,
-	[KIND_ALGORITHM] = &algorithm_noun,
-	[KIND_NODE] = &node_noun,
-	[KIND_LINK] = &link_noun,
-	[KIND_TEMPLATE] = &template_noun,
-	[KIND_TI_LFA] = &ti_lfa_noun,
-	[KIND_MICROLOOP] = &microloop_noun,
-	[KIND_POLICY] = &policy_noun,
-	[KIND_PATH] = &path_noun,
-	[KIND_SID] = &sid_noun,
-	[KIND_ROUTE] = &route_noun,
-	[KIND_RULE] = &rule_noun,
-	[KIND_XCONNECT] = &xconnect_noun,
-	[KIND_PEER] = &peer_noun,
-	[KIND_MAC] = &mac_noun,
-	[KIND_VLAN] = &vlan_noun,
-	[KIND_LABEL] = &label_noun,
-	[KIND_PREFIX_SID] = &prefix_sid_noun,
-	[KIND_ADJ_SID] = &adj_sid_noun,
-	[KIND_PEER_SID] = &peer_sid_noun,
-	[KIND_MIRROR_SID] = &mirror_sid_noun,
-	[KIND_REFLECTOR] = &reflector_noun,
-	[KIND_FEED] = &feed_noun,
-	[KIND_COUNT] = &apply_noun,
-	&topology_noun,
-	&config_noun,
-	&status_noun,
-	&stats_noun,
-	&ping_noun,
-	&traceroute_noun,
-	&oam_noun,
-	&pmtu_noun,
-	&trace_noun,
-	&top_noun,
-	&doctor_noun,
+#define X(id, name, ...) &name##_noun,
+	KINDS(X)
+#undef X
+#define X(name) &name##_noun,
+	OTHER_NOUNS(X)
+#undef X
 	NULL,
 };
+/* clang-format on */
 
 const struct verb object_verbs[] = { OBJECT_VERBS, { 0 } };
 

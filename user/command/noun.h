@@ -7,32 +7,40 @@
 #include "model/probe.h"
 #include "model/watch.h"
 
-/* What the daemon is to do. */
-enum action {
-	ACTION_ADD,
-	ACTION_REPLACE,
-	ACTION_SET,
-	ACTION_DEL,
-	ACTION_SHOW,
+/*
+ * What the daemon is to do: X(ID, name), for which daemon/ defines handle_##name. Those up to SHOW
+ * take an object, and the others struct arguments.
+ */
+/* clang-format off */
+#define ACTIONS(X) \
+	X(ADD, edit) \
+	X(REPLACE, edit) \
+	X(SET, edit) \
+	X(DEL, edit) \
+	X(SHOW, show) \
+	X(ROUTE_GET, route_get) \
+	X(MAC_FLUSH, mac_flush) \
+	X(PMTU_SHOW, pmtu_show) \
+	X(PMTU_FLUSH, pmtu_flush) \
+	X(PATH_COMPUTE, path_compute) \
+	X(TOPOLOGY_SHOW, topology_show) \
+	X(TOPOLOGY_IMPORT, topology_import) \
+	X(APPLY, apply) \
+	X(CONFIG_SHOW, config_show) \
+	X(STATUS, status) \
+	X(STATS, stats) \
+	X(PING, ping) \
+	X(TRACEROUTE, traceroute) \
+	X(OAM_SHOW, oam_show) \
+	X(TRACE, trace) \
+	X(TOP, top) \
+	X(DOCTOR, doctor)
+/* clang-format on */
 
-	/* These take struct arguments, where those above take an object. */
-	ACTION_ROUTE_GET,
-	ACTION_MAC_FLUSH,
-	ACTION_PMTU_SHOW,
-	ACTION_PMTU_FLUSH,
-	ACTION_PATH_COMPUTE,
-	ACTION_TOPOLOGY_SHOW,
-	ACTION_TOPOLOGY_IMPORT,
-	ACTION_APPLY,
-	ACTION_CONFIG_SHOW,
-	ACTION_STATUS,
-	ACTION_STATS,
-	ACTION_PING,
-	ACTION_TRACEROUTE,
-	ACTION_OAM_SHOW,
-	ACTION_TRACE,
-	ACTION_TOP,
-	ACTION_DOCTOR,
+enum action {
+#define X(id, name) ACTION_##id,
+	ACTIONS(X)
+#undef X
 	ACTION_COUNT,
 };
 
@@ -98,15 +106,19 @@ extern const struct verb object_verbs[];
 /* For a noun with one object, which has no name. */
 extern const struct verb settings_verbs[];
 
-extern const struct noun srv6_noun, mpls_noun, interface_noun, domain_noun, key_noun, locator_noun,
-	structure_noun, bridge_noun, sid_noun, route_noun, xconnect_noun, peer_noun, mac_noun,
-	vlan_noun, label_noun, prefix_sid_noun, adj_sid_noun, peer_sid_noun, mirror_sid_noun,
-	policy_noun, path_noun, rule_noun, reflector_noun, feed_noun;
-extern const struct noun algorithm_noun, node_noun, link_noun, template_noun, ti_lfa_noun,
-	microloop_noun, topology_noun;
-extern const struct noun apply_noun, config_noun, status_noun, stats_noun;
-extern const struct noun ping_noun, traceroute_noun, oam_noun, pmtu_noun;
-extern const struct noun trace_noun, top_noun, doctor_noun;
+/* The nouns that have no objects, in the order of the help. */
+/* clang-format off */
+#define OTHER_NOUNS(X) \
+	X(apply) X(topology) X(config) X(status) X(stats) X(ping) X(traceroute) X(oam) X(pmtu) \
+	X(trace) X(top) X(doctor)
+/* clang-format on */
+
+#define X(id, name, ...) extern const struct noun name##_noun;
+KINDS(X)
+#undef X
+#define X(name) extern const struct noun name##_noun;
+OTHER_NOUNS(X)
+#undef X
 
 /* Ends with NULL. Those with objects come first, so an enum kind is an index. */
 extern const struct noun *const nouns[];

@@ -9,7 +9,7 @@ json_t *describe(const struct object *object);
 json_t *describe_all(enum kind kind, const struct command *filter);
 /* Says that no object has the name of `key`. Returns NULL. */
 json_t *describe_missing(const struct object *key, GError **error);
-/* Static addresses and learned ones. */
-json_t *describe_macs(const struct command *filter, GError **error);
+/* The answer to a `show`. */
+json_t *describe_shown(const struct command *command, GError **error);
 /* Why an object does not do its work, newly allocated; or NULL. `fields` may be NULL. */
 char *describe_inactive(const struct object *object, json_t *fields);

@@ -6,17 +6,17 @@
 #include "daemon/describers.h"
 #include "dataplane/macs.h"
 
-void describe_xconnect(const struct object *object, json_t *fields)
+static void describe_xconnect(const struct object *object, json_t *fields)
 {
 	describe_target(&((const struct xconnect *)object)->target, fields);
 }
 
-void describe_peer(const struct object *object, json_t *fields)
+static void describe_peer(const struct object *object, json_t *fields)
 {
 	describe_target(&((const struct peer *)object)->target, fields);
 }
 
-void describe_bridge(const struct object *object, json_t *fields)
+static void describe_bridge(const struct object *object, json_t *fields)
 {
 	struct bridge_report bridge = report_bridge((const struct bridge *)object);
 
@@ -24,13 +24,14 @@ void describe_bridge(const struct object *object, json_t *fields)
 	json_object_set_new(fields, "not_learned", json_integer(bridge.not_learned));
 }
 
-void describe_mac(G_GNUC_UNUSED const struct object *object, json_t *fields)
+static void describe_mac(G_GNUC_UNUSED const struct object *object, json_t *fields)
 {
 	json_object_set_new(fields, "static", json_true());
 	json_object_set_new(fields, "age", json_null());
 }
 
-json_t *describe_macs(const struct command *filter, GError **error)
+/* Static addresses and learned ones. */
+static json_t *describe_macs(const struct command *filter, GError **error)
 {
 	const struct mac *key = (const struct mac *)filter->object;
 	g_autoptr(GArray) learned = NULL;
@@ -53,3 +54,8 @@ json_t *describe_macs(const struct command *filter, GError **error)
 	}
 	return list;
 }
+
+const struct describer xconnect_describer = { .fields = describe_xconnect };
+const struct describer peer_describer = { .fields = describe_peer };
+const struct describer bridge_describer = { .fields = describe_bridge };
+const struct describer mac_describer = { .fields = describe_mac, .show = describe_macs };

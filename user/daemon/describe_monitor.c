@@ -64,9 +64,9 @@ void describe_monitors(uint64_t list, json_t *fields)
 		describe_stamp(&report.stamp, fields);
 }
 
-char *describe_reflector(const struct reflector *reflector, json_t *fields)
+static char *describe_reflector(const struct object *object, json_t *fields)
 {
-	struct reflector_report report = reflector_report(reflector);
+	struct reflector_report report = reflector_report((const struct reflector *)object);
 
 	protocol_put_number(fields, "port", report.port);
 	protocol_put_number(fields, "reflected", report.reflected);
@@ -77,3 +77,5 @@ char *describe_reflector(const struct reflector *reflector, json_t *fields)
 	return g_strdup_printf("cannot open UDP port %u: %s", report.port,
 			       g_strerror(report.failure));
 }
+
+const struct describer reflector_describer = { .inactive = describe_reflector };

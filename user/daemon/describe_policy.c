@@ -7,7 +7,7 @@
 #include "daemon/describers.h"
 #include "dataplane/policy.h"
 
-void describe_rule(const struct object *object, json_t *fields)
+static void describe_rule(const struct object *object, json_t *fields)
 {
 	describe_target(&((const struct rule *)object)->target, fields);
 }
@@ -30,7 +30,7 @@ static json_t *describe_list(const struct path *path, const struct list_report *
 	return fields;
 }
 
-void describe_path(const struct object *object, json_t *fields)
+static void describe_path(const struct object *object, json_t *fields)
 {
 	g_autoptr(GArray) reports = report_lists((const struct path *)object);
 	g_autofree char *inactive = report_inactive(object);
@@ -45,7 +45,7 @@ void describe_path(const struct object *object, json_t *fields)
 }
 
 /* The policy's own counter is its binding SID's. Its traffic is that of its lists. */
-void describe_policy(const struct object *object, json_t *fields)
+static void describe_policy(const struct object *object, json_t *fields)
 {
 	g_autoptr(GPtrArray) paths = report_paths((const struct policy *)object);
 	json_t *described = json_array(), *list;
@@ -65,3 +65,7 @@ void describe_policy(const struct object *object, json_t *fields)
 	put_traffic(fields, "bsid_", report_traffic(object));
 	json_object_set_new(fields, "paths", described);
 }
+
+const struct describer rule_describer = { .fields = describe_rule };
+const struct describer path_describer = { .fields = describe_path };
+const struct describer policy_describer = { .fields = describe_policy };

@@ -4,17 +4,23 @@
 
 #include <jansson.h>
 
+#include "command/command.h"
 #include "dataplane/report.h"
 
-typedef void describer(const struct object *object, json_t *fields);
+/* Every member is optional. */
+struct describer {
+	void (*fields)(const struct object *object, json_t *fields);
+	/* For a kind that is not the data plane's: adds fields too, and says why it is inactive. */
+	char *(*inactive)(const struct object *object, json_t *fields);
+	/* The whole answer to `show`, if that has more than the objects. */
+	json_t *(*show)(const struct command *command, GError **error);
+};
 
-/* describe_ethernet.c */
-describer describe_xconnect, describe_peer, describe_bridge, describe_mac;
-/* describe_policy.c */
-describer describe_policy, describe_path, describe_rule;
-/* describe_monitor.c. The second returns why it is inactive, or NULL. */
+#define X(id, name, installer, how, ...) extern const struct describer how##_describer;
+KINDS(X)
+#undef X
+
+/* Adds what the monitors of a segment list have found. */
 void describe_monitors(uint64_t list, json_t *fields);
-char *describe_reflector(const struct reflector *reflector, json_t *fields);
-
 void put_traffic(json_t *fields, const char *prefix, struct traffic traffic);
 void describe_target(const struct target *target, json_t *fields);

@@ -8,28 +8,9 @@
 #include "kernel/mirror.h"
 
 static request_handler *const handlers[ACTION_COUNT] = {
-	[ACTION_ADD] = handle_edit,
-	[ACTION_REPLACE] = handle_edit,
-	[ACTION_SET] = handle_edit,
-	[ACTION_DEL] = handle_edit,
-	[ACTION_SHOW] = handle_show,
-	[ACTION_ROUTE_GET] = handle_route_get,
-	[ACTION_APPLY] = handle_apply,
-	[ACTION_PATH_COMPUTE] = handle_path_compute,
-	[ACTION_TOPOLOGY_SHOW] = handle_topology_show,
-	[ACTION_TOPOLOGY_IMPORT] = handle_topology_import,
-	[ACTION_CONFIG_SHOW] = handle_config_show,
-	[ACTION_STATUS] = handle_status,
-	[ACTION_STATS] = handle_stats,
-	[ACTION_PING] = handle_ping,
-	[ACTION_TRACEROUTE] = handle_traceroute,
-	[ACTION_OAM_SHOW] = handle_oam_show,
-	[ACTION_MAC_FLUSH] = handle_mac_flush,
-	[ACTION_PMTU_SHOW] = handle_pmtu_show,
-	[ACTION_PMTU_FLUSH] = handle_pmtu_flush,
-	[ACTION_TRACE] = handle_trace,
-	[ACTION_TOP] = handle_top,
-	[ACTION_DOCTOR] = handle_doctor,
+#define X(id, name) [ACTION_##id] = handle_##name,
+	ACTIONS(X)
+#undef X
 };
 
 static bool take_words(const json_t *message, struct request *request, GError **error)

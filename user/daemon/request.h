@@ -20,20 +20,9 @@ struct request {
 /* Returns the result, or NULL with `error` set. */
 typedef json_t *request_handler(struct request *request, GError **error);
 
-/* edit.c */
-request_handler handle_edit, handle_mac_flush, handle_apply, handle_topology_import;
-/* topology.c */
-request_handler handle_path_compute, handle_topology_show;
-/* show.c */
-request_handler handle_show, handle_route_get, handle_config_show;
-/* probe.c */
-request_handler handle_ping, handle_traceroute, handle_oam_show;
-/* watch.c and doctor.c */
-request_handler handle_trace, handle_top, handle_doctor;
-/* pmtu.c */
-request_handler handle_pmtu_show, handle_pmtu_flush;
-/* status.c */
-request_handler handle_status, handle_stats;
+#define X(id, name) request_handler handle_##name;
+ACTIONS(X)
+#undef X
 
 /* Fills in all that a line of the control socket gives. `files` must be there already. */
 bool request_parse(const char *line, size_t size, struct request *request, GError **error);

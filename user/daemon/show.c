@@ -9,18 +9,7 @@
 
 json_t *handle_show(struct request *request, GError **error)
 {
-	const struct command *command = &request->command;
-	const struct object *key = command->object;
-	const struct object *object;
-
-	if (key->kind == KIND_MAC)
-		return describe_macs(command, error);
-	if (!key->name)
-		return describe_all(key->kind, command);
-	object = model_find(config_model(), key->kind, key->name);
-	if (noun_is_settings(command->noun))
-		return describe(object ?: key); /* which holds the defaults */
-	return object ? json_pack("[o]", describe(object)) : describe_missing(key, error);
+	return describe_shown(&request->command, error);
 }
 
 json_t *handle_config_show(struct request *request, G_GNUC_UNUSED GError **error)

@@ -21,8 +21,6 @@ struct member {
 	GList in_bridge;
 };
 
-extern const struct installer bridge_installer;
-
 /* The model has checked that it exists. */
 struct bridge_state *bridge_named(const char *name);
 /* NULL if there is none. */

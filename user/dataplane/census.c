@@ -2,6 +2,7 @@
 #include "dataplane/census.h"
 
 #include "base/collections.h"
+#include "dataplane/feature.h"
 #include "dataplane/install.h"
 #include "dataplane/policy.h"
 #include "dataplane/report.h"
@@ -22,6 +23,11 @@ static void enter_lists(struct object *path)
 
 	for (unsigned int i = 0; i < lists->len; i++)
 		enter(((const struct list_state *)lists->pdata[i])->counter, path);
+}
+
+static void census_free(void)
+{
+	g_clear_pointer(&owners, g_ptr_array_unref);
 }
 
 const GPtrArray *census_owners(void)
@@ -45,7 +51,4 @@ const struct object *census_owner(uint32_t counter)
 	return counter && counter < census_owners()->len ? owners->pdata[counter] : NULL;
 }
 
-void census_free(void)
-{
-	g_clear_pointer(&owners, g_ptr_array_unref);
-}
+const struct feature census_feature = { .stop = census_free };

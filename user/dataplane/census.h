@@ -8,4 +8,3 @@
 const GPtrArray *census_owners(void);
 /* NULL if the counter is nobody's. */
 const struct object *census_owner(uint32_t counter);
-void census_free(void);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Steering by colour (RFC 9256 §8.4.1 and §8.8). */
 #include "base/collections.h"
+#include "dataplane/feature.h"
 #include "dataplane/selector.h"
 #include "dataplane/variant.h"
 #include "model/target.h"
@@ -134,7 +135,7 @@ void choosers_changed(void)
 	changed = true;
 }
 
-void choosers_settle(void)
+static void choosers_settle(void)
 {
 	g_autoptr(GPtrArray) held = g_ptr_array_new_with_free_func((GDestroyNotify)way_release);
 
@@ -144,3 +145,5 @@ void choosers_settle(void)
 		rebuild(held->pdata[i]);
 	changed = false;
 }
+
+const struct feature color_feature = { .compile = choosers_settle };

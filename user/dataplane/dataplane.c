@@ -7,30 +7,24 @@
 #include "dataplane/adjacency.h"
 #include "dataplane/attach.h"
 #include "dataplane/carrier.h"
-#include "dataplane/census.h"
 #include "dataplane/circuit.h"
 #include "dataplane/diagnose.h"
 #include "dataplane/egress.h"
+#include "dataplane/features.h"
 #include "dataplane/fib.h"
 #include "dataplane/follow.h"
 #include "dataplane/install.h"
 #include "dataplane/keyed.h"
-#include "dataplane/label_table.h"
 #include "dataplane/legacy.h"
 #include "dataplane/loader.h"
-#include "dataplane/macs.h"
-#include "dataplane/onward.h"
-#include "dataplane/proxy.h"
 #include "dataplane/refusals.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "dataplane/room.h"
 #include "dataplane/rows.h"
-#include "dataplane/rule_chains.h"
 #include "dataplane/stacked.h"
 #include "dataplane/sync.h"
 #include "dataplane/table.h"
-#include "dataplane/topology.h"
 #include "dataplane/watchdog.h"
 
 static struct event *ticker;
@@ -50,10 +44,10 @@ static void tick(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 {
 	adjacencies_tend();
 	attach_tend();
-	proxies_refresh();
+	features_poll();
 	sync_quietly();
 	follow_hooks();
-	macs_age();
+	features_tick();
 	sync_follow_busy_cpus();
 }
 
@@ -75,11 +69,10 @@ bool dataplane_start(struct event_base *loop, const struct model *model, GError 
 	programs_limit_pools();
 	rows_start(legacy_sent_by_row);
 	fib_start(resolvers_route_changed);
-	resolvers_observe(onward_resolver_changed);
-	label_table_start();
+	features_start();
 	install_model(model);
 	follow_start();
-	proxies_refresh();
+	features_poll();
 	carrier_start(loop);
 	ticker = event_new(loop, -1, EV_PERSIST, tick, NULL);
 	if (!sync_maps(error)) {
@@ -107,17 +100,13 @@ void dataplane_stop(void)
 	carrier_stop();
 	follow_stop();
 	uninstall_model();
-	topology_stop();
-	label_table_stop();
+	features_stop();
 	circuits_stop();
 	stacked_stop();
-	proxies_stop();
-	ip_rules_stop();
 	replicator_stop();
 	resolvers_settle();
 	fib_stop();
 	adjacencies_stop();
-	census_free();
 	rows_stop();
 	keyed_free();
 	pools_free();
@@ -151,7 +140,7 @@ bool dataplane_commit(const GArray *changes, GError **error)
 	if (!ticker)
 		return true;
 	install_changes(changes);
-	proxies_refresh();
+	features_poll();
 	if (!sync_maps(error))
 		return false;
 	follow_hooks();

@@ -2,6 +2,7 @@
 #include "dataplane/domain.h"
 
 #include "base/collections.h"
+#include "dataplane/feature.h"
 #include "dataplane/fib.h"
 #include "dataplane/keyed.h"
 #include "model/security.h"
@@ -46,7 +47,7 @@ void domain_hold(struct domain_hold *hold, enum domain_set set, const struct pre
 	*hold = new;
 }
 
-bool domain_has_sources(void)
+static bool domain_has_sources(void)
 {
 	return sources;
 }
@@ -118,3 +119,11 @@ const struct installer locator_installer = {
 	.uninstall = uninstall_locator,
 	.announces = TOPIC_STRUCTURES,
 };
+
+static uint32_t modes(void)
+{
+	return (domain_has_sources() ? NODE_CHECK_SOURCES : 0) |
+	       (domain_is_declared() ? NODE_DOMAIN : 0);
+}
+
+const struct feature domain_feature = { .modes = modes };

@@ -5,8 +5,6 @@
 #include "dataplane/installer.h"
 #include "maps.h"
 
-extern const struct installer domain_installer, locator_installer;
-
 /* It belongs to the caller, and starts zeroed. Several may hold one prefix. */
 struct domain_hold {
 	enum domain_set set; /* 0 while it holds nothing */
@@ -16,6 +14,5 @@ struct domain_hold {
 
 void domain_hold(struct domain_hold *hold, enum domain_set set, const struct prefix *prefix);
 void domain_release(struct domain_hold *hold);
-bool domain_has_sources(void);
 /* Whether the operator has said anything of the domain. Follows TOPIC_DOMAIN. */
 bool domain_is_declared(void);

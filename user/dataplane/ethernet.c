@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "dataplane/ethernet.h"
-
+/* Cross-connects, peers, and the VLAN entries of End.DX2V. */
 #include "dataplane/bridge.h"
 #include "dataplane/circuit.h"
 #include "dataplane/keyed.h"

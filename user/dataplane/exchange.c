@@ -118,7 +118,7 @@ int exchange_link_towards(uint32_t table, const struct addr *destination)
 	int ifindex;
 
 	/* Not into an encapsulation: the link that it leaves on is in another table. */
-	while (way && way->branch_count && ref_kind(way->ref) < REF_SID)
+	while (way && way->branch_count && !ref_is_segment_routing(way->ref))
 		way = way->branches->to;
 	ifindex = way && adjacency_key(way) ? adjacency_key(way)->ifindex : 0;
 	way_release(found);

@@ -6,6 +6,7 @@
 #include <openssl/hmac.h>
 #include <openssl/sha.h>
 
+#include "dataplane/feature.h"
 #include "dataplane/keyed.h"
 #include "dataplane/pool.h"
 
@@ -108,3 +109,10 @@ const struct installer key_installer = {
 	.uninstall = uninstall,
 	.announces = TOPIC_KEYS,
 };
+
+static uint32_t modes(void)
+{
+	return g_hash_table_size(model_objects(installed_model(), KIND_KEY)) ? NODE_VERIFY : 0;
+}
+
+const struct feature hmac_feature = { .modes = modes };

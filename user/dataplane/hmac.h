@@ -6,7 +6,5 @@
 #include "model/security.h"
 #include "wire.h"
 
-extern const struct installer key_installer;
-
 /* Appends the TLV to an SRH that is complete but for its Next Header. */
 void hmac_sign(struct srh *srh, const union ip6_addr *source, const struct key *key);

@@ -3,52 +3,14 @@
 
 #include "base/collections.h"
 #include "base/progress.h"
-#include "dataplane/bridge.h"
-#include "dataplane/domain.h"
-#include "dataplane/ethernet.h"
-#include "dataplane/hmac.h"
-#include "dataplane/label.h"
-#include "dataplane/macs.h"
-#include "dataplane/policy.h"
-#include "dataplane/port.h"
 #include "dataplane/report.h"
-#include "dataplane/route.h"
-#include "dataplane/rule.h"
-#include "dataplane/sid.h"
-#include "dataplane/topology.h"
-#include "dataplane/udp_tunnel.h"
+
+const struct installer no_installer = {};
 
 static const struct installer *const installers[KIND_COUNT] = {
-	[KIND_SRV6] = &(const struct installer){ .announces = TOPIC_SRV6 },
-	[KIND_MPLS] = &mpls_installer,
-	[KIND_STRUCTURE] = &structure_installer,
-	[KIND_INTERFACE] = &port_installer,
-	[KIND_DOMAIN] = &domain_installer,
-	[KIND_KEY] = &key_installer,
-	[KIND_LOCATOR] = &locator_installer,
-	[KIND_BRIDGE] = &bridge_installer,
-	[KIND_ALGORITHM] = &topology_installer,
-	[KIND_NODE] = &topology_installer,
-	[KIND_LINK] = &link_installer,
-	[KIND_TEMPLATE] = &template_installer,
-	[KIND_TI_LFA] = &topology_installer,
-	[KIND_MICROLOOP] = &topology_installer,
-	[KIND_POLICY] = &policy_installer,
-	[KIND_PATH] = &path_installer,
-	[KIND_RULE] = &rule_installer,
-	[KIND_REFLECTOR] = &(const struct installer){},
-	[KIND_FEED] = &(const struct installer){},
-	[KIND_SID] = &sid_installer,
-	[KIND_ROUTE] = &route_installer,
-	[KIND_XCONNECT] = &xconnect_installer,
-	[KIND_PEER] = &peer_installer,
-	[KIND_MAC] = &mac_installer,
-	[KIND_VLAN] = &vlan_installer,
-	[KIND_LABEL] = &label_installer,
-	[KIND_PREFIX_SID] = &prefix_sid_installer,
-	[KIND_ADJ_SID] = &label_installer,
-	[KIND_PEER_SID] = &label_installer,
-	[KIND_MIRROR_SID] = &label_installer,
+#define X(id, name, how, ...) [KIND_##id] = &how##_installer,
+	KINDS(X)
+#undef X
 };
 
 static uint64_t revision;

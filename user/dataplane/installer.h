@@ -36,6 +36,10 @@ struct installer {
 	bool stands_by;	      /* to be inactive is often its purpose, and worth no warning */
 };
 
+#define X(id, name, how, ...) extern const struct installer how##_installer;
+KINDS(X)
+#undef X
+
 /* The configuration being installed. */
 const struct model *installed_model(void);
 /* Has the object that is being installed installed again, when `topic` next changes. */

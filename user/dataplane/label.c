@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "dataplane/label.h"
-
+/* Labels, and the SR-MPLS segments that come down to one. */
+#include "model/label.h"
 #include "dataplane/label_table.h"
 #include "dataplane/match.h"
 #include "dataplane/nexthops.h"
@@ -10,7 +10,6 @@
 #include "dataplane/target.h"
 #include "model/feed.h"
 #include "model/kind.h"
-#include "model/label.h"
 #include "model/mpls.h"
 #include "model/target.h"
 

@@ -2,11 +2,14 @@
 #include "dataplane/label_table.h"
 
 #include "base/collections.h"
+#include "dataplane/feature.h"
+#include "dataplane/installer.h"
 #include "dataplane/keyed.h"
 #include "dataplane/onward.h"
 #include "dataplane/selector.h"
 #include "dataplane/stack.h"
 #include "kernel/mirror.h"
+#include "model/mpls.h"
 
 /* Each is popped, and then what is under it is looked up. The programs know how they differ. */
 static const uint32_t special_labels[] = { LABEL_IP4_EXPLICIT_NULL, LABEL_ROUTER_ALERT,
@@ -125,7 +128,7 @@ uint32_t label_context(const char *name)
 	return g_quark_from_string(name);
 }
 
-void label_table_start(void)
+static void label_table_start(void)
 {
 	claims = g_hash_table_new(label_hash, label_equal);
 	for (size_t i = 0; i < G_N_ELEMENTS(special_labels); i++) {
@@ -137,7 +140,7 @@ void label_table_start(void)
 	}
 }
 
-void label_table_stop(void)
+static void label_table_stop(void)
 {
 	for (size_t i = 0; i < G_N_ELEMENTS(special_labels); i++) {
 		struct way *pop = special_claims[i].way;
@@ -147,3 +150,14 @@ void label_table_stop(void)
 	}
 	g_clear_pointer(&claims, g_hash_table_unref);
 }
+
+static uint32_t modes(void)
+{
+	return model_mpls(installed_model())->ttl == TTL_PIPE ? NODE_PIPE : 0;
+}
+
+const struct feature mpls_feature = {
+	.start = label_table_start,
+	.stop = label_table_stop,
+	.modes = modes,
+};

@@ -11,9 +11,6 @@ struct label_claim {
 	struct way *plain; /* for this node's own stacks: `way`, unless steering overrides it */
 };
 
-void label_table_start(void);
-void label_table_stop(void);
-
 /* The number of a context, which may be NULL. */
 uint32_t label_context(const char *name);
 /* Makes, moves or updates a claim. A later claim of one label takes it from an earlier one. */

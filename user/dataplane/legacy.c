@@ -7,6 +7,7 @@
 
 #include "base/collections.h"
 #include "base/log.h"
+#include "dataplane/attach.h"
 #include "dataplane/bridge.h"
 #include "dataplane/counters.h"
 #include "dataplane/hook.h"
@@ -124,7 +125,8 @@ static bool take_macs(int program, GHashTable *by_identity)
 	return true;
 }
 
-void legacy_take_macs(const GArray *legacy)
+/* Learns the addresses that the new programs do not know yet. */
+static void legacy_take_macs(const GArray *legacy)
 {
 	g_autoptr(GHashTable) by_identity = members_by_identity();
 
@@ -202,7 +204,8 @@ static bool take_counters(int program, bool oldest, GHashTable *by_identity)
 	return true;
 }
 
-void legacy_take_counters(const GArray *legacy)
+/* Once, when no packet is left in the earlier programs. */
+static void legacy_take_counters(const GArray *legacy)
 {
 	g_autoptr(GHashTable) by_identity = legacy->len ? counters_by_identity() : NULL;
 
@@ -243,4 +246,17 @@ void legacy_take_promiscuous(const GArray *legacy, void (*take)(int ifindex))
 		while (links && old_map_next(links, &link, NULL))
 			take((int)link.ifindex);
 	}
+}
+
+/* MAC addresses go first, so that nothing is flooded, and again for those learned meanwhile. */
+void legacy_take_over(void)
+{
+	g_autoptr(GArray) legacy = legacy_find();
+
+	legacy_take_promiscuous(legacy, circuits_own_promiscuity);
+	legacy_take_macs(legacy);
+	attach_swap(NULL);
+	legacy_take_macs(legacy);
+	legacy_take_counters(legacy);
+	attach_finish_swap();
 }

@@ -14,11 +14,10 @@
  */
 GArray *legacy_find(void);
 
-/* Learns the addresses that the new programs do not know yet. */
-void legacy_take_macs(const GArray *legacy);
-/* Once, when no packet is left in the earlier programs. */
-void legacy_take_counters(const GArray *legacy);
 /* As counters_sent_by_row(), for all the earlier programs that are attached. */
 void legacy_sent_by_row(uint64_t *sent, unsigned int rows);
 /* Calls `take` with each link that an earlier daemon made promiscuous. */
 void legacy_take_promiscuous(const GArray *legacy, void (*take)(int ifindex));
+
+/* Puts the new programs on every port, and carries over what the earlier ones knew. */
+void legacy_take_over(void);

@@ -4,6 +4,7 @@
 #include <bpf/bpf.h>
 
 #include "base/collections.h"
+#include "dataplane/feature.h"
 #include "dataplane/keyed.h"
 #include "dataplane/loader.h"
 
@@ -107,13 +108,14 @@ void macs_purge_soon(void)
 	purge_due = true;
 }
 
-void macs_settle(void)
+static void macs_settle(void)
 {
 	if (purge_due)
 		sweep(NULL);
 }
 
-void macs_age(void)
+/* Once a second. */
+static void macs_age(void)
 {
 	if (g_hash_table_size(model_objects(installed_model(), KIND_BRIDGE)))
 		sweep(NULL);
@@ -213,8 +215,11 @@ static char *inactive(const struct object *object)
 			       mac->peer.family ? "peer" : "circuit");
 }
 
+/* For static addresses. */
 const struct installer mac_installer = {
 	.install = install,
 	.uninstall = uninstall,
 	.inactive = inactive,
 };
+
+const struct feature mac_feature = { .written = macs_settle, .tick = macs_age };

@@ -14,16 +14,10 @@ struct learned_mac {
 	uint32_t age;	/* seconds since it was last a source */
 };
 
-/* For static addresses. */
-extern const struct installer mac_installer;
-
 /* As if a frame had come from `address`, `age` seconds ago. What the table has stays. */
 void macs_learn(const struct member *member, const uint8_t *address, uint32_t age);
 /* A member has gone, and its addresses must go before its number is used again. */
 void macs_purge_soon(void);
-void macs_settle(void);
-/* Once a second. */
-void macs_age(void);
 
 /* Has a bridge forget what it has learned. Returns how many addresses that was. */
 size_t macs_flush(const char *bridge);

@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/downstream.h"
+#include "dataplane/feature.h"
 #include "dataplane/fib.h"
 #include "dataplane/installer.h"
 #include "dataplane/label_table.h"
@@ -223,8 +224,16 @@ void onward_resolver_changed(const struct way *resolver)
 	}
 }
 
-void onward_settle(void)
+static void onward_settle(void)
 {
+	resolvers_settle();
 	for (GList *item; (item = g_queue_pop_head_link(&stale));)
 		look_up(g_steal_pointer(&item->data));
 }
+
+static void start(void)
+{
+	resolvers_observe(onward_resolver_changed);
+}
+
+const struct feature onward_feature = { .start = start, .compile = onward_settle };

@@ -16,4 +16,3 @@ char *onward_obstacle(const struct way *onward);
 
 /* A resolver, of an address or of a label, may have another answer. */
 void onward_resolver_changed(const struct way *resolver);
-void onward_settle(void);

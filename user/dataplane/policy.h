@@ -38,8 +38,6 @@ struct list_state {
 	GQueue gates;	    /* one in each variant */
 };
 
-extern const struct installer policy_installer, path_installer;
-
 /* NULL if there is none. */
 struct policy_state *policy_find(uint32_t color, const struct addr *endpoint);
 /* Of struct policy_state: those of a colour, by endpoint. */

@@ -54,8 +54,6 @@ struct port {
 	uint64_t repairs;
 };
 
-extern const struct installer port_installer;
-
 /* Of struct port. */
 GHashTable *ports_all(void);
 void port_set_flag(const struct port *port, enum port_flag flag, bool value);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "dataplane/proxy.h"
-
+/* The IPv6 addresses for which the kernel answers neighbour discovery, for bpf/proxy.h. */
 #include <linux/rtnetlink.h>
 
 #include "base/collections.h"
 #include "base/host.h"
+#include "dataplane/feature.h"
 #include "dataplane/keyed.h"
 #include "kernel/attrs.h"
 #include "kernel/netlink.h"
@@ -38,7 +38,8 @@ static void ask(GHashTable *found)
 	netlink_close(socket);
 }
 
-void proxies_refresh(void)
+/* Asks the kernel, which announces no change of them. */
+static void proxies_refresh(void)
 {
 	g_autoptr(GHashTable) before = proxies;
 
@@ -49,12 +50,18 @@ void proxies_refresh(void)
 	keyed_set_members(KEYED_PROXIED, before, proxies);
 }
 
-bool proxies_exist(void)
+static uint32_t modes(void)
 {
-	return proxies && g_hash_table_size(proxies);
+	return proxies && g_hash_table_size(proxies) ? NODE_PROXY_ND : 0;
 }
 
-void proxies_stop(void)
+static void proxies_stop(void)
 {
 	g_clear_pointer(&proxies, g_hash_table_unref);
 }
+
+const struct feature proxy_feature = {
+	.poll = proxies_refresh,
+	.modes = modes,
+	.stop = proxies_stop,
+};

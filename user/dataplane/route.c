@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "dataplane/route.h"
-
+/* Steering routes. */
 #include "dataplane/match.h"
 #include "dataplane/steering.h"
 #include "model/feed.h"

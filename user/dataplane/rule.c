@@ -3,6 +3,7 @@
 
 #include "dataplane/condition.h"
 #include "dataplane/egress.h"
+#include "dataplane/feature.h"
 #include "dataplane/match.h"
 #include "dataplane/steering.h"
 #include "model/kind.h"
@@ -63,7 +64,8 @@ static void uninstall(struct object *object)
 	changed = true;
 }
 
-uint32_t rules_chain(void)
+/* Writes the chain afresh if a rule has changed. Returns its first entry, or 0. */
+static uint32_t rules_chain(void)
 {
 	g_autoptr(GPtrArray) rules = changed ? model_sorted(installed_model(), KIND_RULE) : NULL;
 
@@ -89,4 +91,25 @@ const struct installer rule_installer = {
 	.uninstall = uninstall,
 	.inactive = match_inactive,
 	.counted = true,
+};
+
+static void compile(void)
+{
+	rules_chain();
+}
+
+static uint32_t modes(void)
+{
+	return rules_chain() ? NODE_RULES : 0;
+}
+
+static void publish(struct settings *settings)
+{
+	PUBLISH(settings->first_rule, rules_chain());
+}
+
+const struct feature rule_feature = {
+	.compile = compile,
+	.modes = modes,
+	.publish = publish,
 };

@@ -3,6 +3,8 @@
 
 #include "base/collections.h"
 #include "dataplane/condition.h"
+#include "dataplane/feature.h"
+#include "dataplane/installer.h"
 #include "dataplane/ip_rules.h"
 #include "dataplane/kernel_way.h"
 #include "dataplane/port.h"
@@ -355,18 +357,19 @@ static void forget_compiled(void)
 	memset(&compiled, 0, sizeof(compiled));
 }
 
-bool ip_rules_settle(void)
+static void ip_rules_settle(void)
 {
 	if (compiled.valid && !tables_have_changed())
-		return false;
+		return;
 	forget_compiled();
 	compiled.vacant = g_array_new(false, false, sizeof(uint32_t));
 	compiled.filled = g_array_new(false, false, sizeof(uint32_t));
 	compiled.valid = true;
-	return table_ways_replace(compile_all());
+	if (table_ways_replace(compile_all()))
+		installer_announce(TOPIC_IP_RULES);
 }
 
-void ip_rules_stop(void)
+static void ip_rules_stop(void)
 {
 	forget_compiled();
 	table_ways_stop();
@@ -376,3 +379,14 @@ bool ip_rules_overflow(int family)
 {
 	return compiled.overflow[family == AF_INET];
 }
+
+static uint32_t modes(void)
+{
+	return ip_rules_are_in_use() ? NODE_IP_RULES : 0;
+}
+
+const struct feature ip_rule_feature = {
+	.compile = ip_rules_settle,
+	.modes = modes,
+	.stop = ip_rules_stop,
+};

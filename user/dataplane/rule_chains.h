@@ -27,9 +27,6 @@ enum {
 void ip_rules_invalidate(void);
 /* One of the kernel's labels has been taken over, or given back. */
 void ip_rules_count_label(int step);
-/* Returns whether any table has gained or lost its chain. */
-bool ip_rules_settle(void);
-void ip_rules_stop(void);
 
 /* Whether a table of this family has too many rules, and its packets are left to the kernel. */
 bool ip_rules_overflow(int family);

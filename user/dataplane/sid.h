@@ -6,8 +6,6 @@
 #include "dataplane/way.h"
 #include "maps.h"
 
-extern const struct installer sid_installer;
-
 /* Tells an entry its flavours, and where its block, its CSID and its argument are. */
 void sid_entry_set_bits(struct sid_entry *entry, const struct prefix *sid, unsigned int flavors,
 			unsigned int block_bits);

@@ -6,27 +6,16 @@
 #include "dataplane/attach.h"
 #include "dataplane/carrier.h"
 #include "dataplane/counters.h"
-#include "dataplane/domain.h"
+#include "dataplane/features.h"
 #include "dataplane/fib.h"
 #include "dataplane/install.h"
 #include "dataplane/keyed.h"
 #include "dataplane/legacy.h"
-#include "dataplane/macs.h"
-#include "dataplane/onward.h"
 #include "dataplane/port.h"
-#include "dataplane/proxy.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "dataplane/rows.h"
-#include "dataplane/rule.h"
-#include "dataplane/rule_chains.h"
-#include "dataplane/table_ways.h"
-#include "dataplane/tracer.h"
 #include "dataplane/tries.h"
-#include "dataplane/udp_tunnel.h"
-#include "dataplane/variant.h"
-#include "dataplane/vpn_address.h"
-#include "model/mpls.h"
 
 #if defined(__x86_64__) || defined(__s390x__)
 #define CPU_MODES 0
@@ -47,14 +36,8 @@ static void compile(void)
 	}
 	install_settle();
 	fib_settle();
-	if (ip_rules_settle()) {
-		installer_announce(TOPIC_IP_RULES);
-		install_settle();
-	}
-	choosers_settle();
-	rules_chain();
+	features_compile();
 	resolvers_settle();
-	onward_settle();
 	trie_settle();
 }
 
@@ -79,32 +62,21 @@ static bool grow(GError **refusal, GError **error)
 	return true;
 }
 
-static uint32_t node_modes(void)
-{
-	const struct model *model = installed_model();
-
-	return CPU_MODES | (domain_has_sources() ? NODE_CHECK_SOURCES : 0) |
-	       (g_hash_table_size(model_objects(model, KIND_KEY)) ? NODE_VERIFY : 0) |
-	       (domain_is_declared() ? NODE_DOMAIN : 0) |
-	       (vpn_addresses_count() ? NODE_VPN_ADDRESSES : 0) | (rules_chain() ? NODE_RULES : 0) |
-	       (ip_rules_are_in_use() ? NODE_IP_RULES : 0) | (proxies_exist() ? NODE_PROXY_ND : 0) |
-	       (udp_tunnels_end_here() ? NODE_UDP_TUNNELS : 0) |
-	       (tracers_count() ? NODE_TRACE : 0) |
-	       (model_mpls(model)->ttl == TTL_PIPE ? NODE_PIPE : 0);
-}
-
-/* A mode is on only while all that it goes by is in the maps. */
+/*
+ * A packet that sees a mode's bit goes by that feature's maps. So a bit is cleared before they are
+ * emptied, and set only after they are filled.
+ */
 static bool write_keyed(GError **error)
 {
 	struct settings *settings = programs->settings;
+	uint32_t modes = CPU_MODES | features_modes();
 	bool complete;
 
 	PUBLISH(settings->clock, g_get_monotonic_time() / G_USEC_PER_SEC + 1);
-	PUBLISH(settings->oam_rate, model_srv6(installed_model())->oam_rate ?: DEFAULT_OAM_RATE);
-	PUBLISH(settings->modes, settings->modes & node_modes());
+	PUBLISH(settings->modes, settings->modes & modes);
 	complete = keyed_flush(error);
-	PUBLISH(settings->first_rule, rules_chain());
-	PUBLISH(settings->modes, node_modes());
+	features_publish(settings);
+	PUBLISH(settings->modes, modes);
 	return complete;
 }
 
@@ -116,22 +88,9 @@ static bool write_maps(GError **refusal, GError **error)
 			return false;
 	if (!write_keyed(error))
 		return false;
-	macs_settle();
+	features_written();
 	pools_unreferenced();
 	return true;
-}
-
-/* MAC addresses go first, so that nothing is flooded, and again for those learned meanwhile. */
-static void take_over(void)
-{
-	g_autoptr(GArray) legacy = legacy_find();
-
-	legacy_take_promiscuous(legacy, circuits_own_promiscuity);
-	legacy_take_macs(legacy);
-	attach_swap(NULL);
-	legacy_take_macs(legacy);
-	legacy_take_counters(legacy);
-	attach_finish_swap();
 }
 
 static void set_fault(const GError *error)
@@ -161,7 +120,7 @@ bool sync_maps(GError **error)
 	replicator_settle(false);
 	carrier_settle();
 	if (starting)
-		take_over();
+		legacy_take_over();
 	else if (pools_are_mapped())
 		attach_settle(&refusal);
 	circuits_settle();

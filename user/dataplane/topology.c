@@ -2,6 +2,7 @@
 #include "dataplane/topology.h"
 
 #include "base/error.h"
+#include "dataplane/feature.h"
 #include "kernel/mirror.h"
 
 static struct {
@@ -32,7 +33,7 @@ static void forget_graphs(void)
 	topology.generation++;
 }
 
-void topology_stop(void)
+static void topology_stop(void)
 {
 	forget_graphs();
 	g_clear_pointer(&topology.carriers, g_hash_table_unref);
@@ -120,6 +121,7 @@ const struct installer structure_installer = {
 	.announces = TOPIC_STRUCTURES,
 };
 
+/* For nodes, algorithms and the settings of protection. */
 const struct installer topology_installer = {
 	.install = on_change,
 	.uninstall = on_change,
@@ -135,3 +137,5 @@ const struct installer link_installer = {
 };
 
 const struct installer template_installer = { .install = on_template, .uninstall = on_template };
+
+const struct feature topology_feature = { .stop = topology_stop };

@@ -6,16 +6,11 @@
 #include "model/policy.h"
 #include "path/graph.h"
 
-/* The first is for nodes, algorithms and the settings of protection. */
-extern const struct installer topology_installer, link_installer, template_installer,
-	structure_installer;
-
 /* Good until the topology changes. NULL if the algorithm is not defined. */
 const struct graph *topology_graph(uint32_t algorithm, GError **error);
 /* From then on, a change of that carrier is a change of the topology. */
 bool topology_has_carrier(const char *dev);
 void topology_check_carriers(void);
-void topology_stop(void);
 
 /* Each moves on with every change: of the topology, and of the colours asked for or offered. */
 uint64_t topology_generation(void);

@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/rate.h"
+#include "dataplane/feature.h"
 #include "dataplane/install.h"
 #include "dataplane/loader.h"
 #include "dataplane/trace_filter.h"
@@ -260,3 +261,10 @@ void tracers_note_drop(uint32_t port, enum reason reason)
 			tracer->own_missed++;
 	}
 }
+
+static uint32_t modes(void)
+{
+	return tracers_count() ? NODE_TRACE : 0;
+}
+
+const struct feature trace_feature = { .modes = modes };

@@ -4,6 +4,7 @@
 #include "base/collections.h"
 #include "dataplane/domain.h"
 #include "dataplane/encap.h"
+#include "dataplane/feature.h"
 #include "dataplane/replicator.h"
 #include "dataplane/resolver.h"
 #include "model/mpls.h"
@@ -63,7 +64,7 @@ struct way *udp_tunnel_way(const struct addr *far_end, char **obstacle)
 	return encap_intern(REF_UDP, &encap, prefix_of(far_end, 8 * addr_size(far_end)), next);
 }
 
-bool udp_tunnels_end_here(void)
+static bool udp_tunnels_end_here(void)
 {
 	return model_mpls(installed_model())->udp_peers->len;
 }
@@ -102,3 +103,10 @@ const struct installer mpls_installer = {
 	.uninstall = uninstall,
 	.announces = TOPIC_MPLS,
 };
+
+static uint32_t modes(void)
+{
+	return udp_tunnels_end_here() ? NODE_UDP_TUNNELS : 0;
+}
+
+const struct feature udp_tunnel_feature = { .modes = modes };

@@ -5,9 +5,5 @@
 #include "dataplane/installer.h"
 #include "dataplane/way.h"
 
-/* Of the settings of `mpls`. */
-extern const struct installer mpls_installer;
-
 /* For labelled packets, to the tunnel's far end by the main table. Returns NULL, with why. */
 struct way *udp_tunnel_way(const struct addr *far_end, char **obstacle);
-bool udp_tunnels_end_here(void);

@@ -33,4 +33,3 @@ void gates_orphan(struct list_state *list);
 struct way *chooser_get(const struct target *target, const struct service *service);
 /* Policies have come or gone. */
 void choosers_changed(void);
-void choosers_settle(void);

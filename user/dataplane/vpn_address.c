@@ -5,6 +5,7 @@
 
 #include "base/collections.h"
 #include "dataplane/egress.h"
+#include "dataplane/feature.h"
 #include "dataplane/kernel_way.h"
 #include "dataplane/keyed.h"
 #include "dataplane/table.h"
@@ -73,3 +74,10 @@ void vpn_addresses_free(void)
 {
 	g_clear_pointer(&tables, g_hash_table_unref);
 }
+
+static uint32_t modes(void)
+{
+	return vpn_addresses_count() ? NODE_VPN_ADDRESSES : 0;
+}
+
+const struct feature vpn_address_feature = { .modes = modes };

@@ -11,6 +11,7 @@
 #include "dataplane/fib.h"
 #include "dataplane/match.h"
 #include "dataplane/port.h"
+#include "dataplane/report.h"
 #include "doctor/checks.h"
 #include "kernel/framing.h"
 

@@ -52,3 +52,12 @@ void exposition_label(GString *labels, const char *name, const char *value)
 	}
 	g_string_append_c(labels, '"');
 }
+
+void exposition_sample_with(GString *page, const char *name, const char *labels, const char *label,
+			    const char *text, uint64_t value)
+{
+	g_autoptr(GString) all = g_string_new(labels);
+
+	exposition_label(all, label, text);
+	exposition_sample(page, name, all->str, value);
+}

@@ -11,6 +11,9 @@
 void exposition_family(GString *page, const char *name, const char *help);
 /* `labels` is empty, or was built by exposition_label(). */
 void exposition_sample(GString *page, const char *name, const char *labels, uint64_t value);
+/* The same, with one more label. */
+void exposition_sample_with(GString *page, const char *name, const char *labels, const char *label,
+			    const char *text, uint64_t value);
 void exposition_seconds(GString *page, const char *name, const char *labels, uint64_t nanoseconds);
 /* `value` may hold any bytes. */
 void exposition_label(GString *labels, const char *name, const char *value);

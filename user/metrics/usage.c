@@ -47,22 +47,16 @@ static GArray *read_usage(const struct model *model)
 	return all;
 }
 
-static void write_sample(GString *page, const char *name, const char *resource, uint64_t value)
-{
-	g_autoptr(GString) labels = g_string_new(NULL);
-
-	exposition_label(labels, "resource", resource);
-	exposition_sample(page, name, labels->str, value);
-}
-
 void usage_write(GString *page, const struct model *model)
 {
 	g_autoptr(GArray) all = read_usage(model);
 
 	exposition_family(page, "resource_used", "Entries that the table holds.");
 	array_for_each(struct usage, usage, all)
-		write_sample(page, "resource_used", usage->resource, usage->used);
+		exposition_sample_with(page, "resource_used", "", "resource", usage->resource,
+				       usage->used);
 	exposition_family(page, "resource_limit", "Entries that the table can hold.");
 	array_for_each(struct usage, usage, all)
-		write_sample(page, "resource_limit", usage->resource, usage->limit);
+		exposition_sample_with(page, "resource_limit", "", "resource", usage->resource,
+				       usage->limit);
 }

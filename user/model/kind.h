@@ -31,12 +31,9 @@ struct kind_info {
 	void (*clear)(struct object *object);
 };
 
-extern const struct kind_info srv6_kind, mpls_kind, interface_kind, domain_kind, key_kind,
-	locator_kind, structure_kind, bridge_kind, sid_kind, route_kind, xconnect_kind, peer_kind,
-	mac_kind, vlan_kind, label_kind, prefix_sid_kind, adj_sid_kind, peer_sid_kind,
-	mirror_sid_kind, policy_kind, path_kind, rule_kind, reflector_kind, feed_kind;
-extern const struct kind_info algorithm_kind, node_kind, link_kind, template_kind, ti_lfa_kind,
-	microloop_kind;
+#define X(id, name, ...) extern const struct kind_info name##_kind;
+KINDS(X)
+#undef X
 extern const struct kind_info *const kinds[KIND_COUNT];
 
 #define AUTO_FIELD(type, field) \

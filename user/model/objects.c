@@ -6,36 +6,9 @@
 #include "model/kind.h"
 
 const struct kind_info *const kinds[KIND_COUNT] = {
-	[KIND_SRV6] = &srv6_kind,
-	[KIND_MPLS] = &mpls_kind,
-	[KIND_INTERFACE] = &interface_kind,
-	[KIND_DOMAIN] = &domain_kind,
-	[KIND_KEY] = &key_kind,
-	[KIND_LOCATOR] = &locator_kind,
-	[KIND_STRUCTURE] = &structure_kind,
-	[KIND_BRIDGE] = &bridge_kind,
-	[KIND_SID] = &sid_kind,
-	[KIND_ROUTE] = &route_kind,
-	[KIND_XCONNECT] = &xconnect_kind,
-	[KIND_PEER] = &peer_kind,
-	[KIND_MAC] = &mac_kind,
-	[KIND_VLAN] = &vlan_kind,
-	[KIND_LABEL] = &label_kind,
-	[KIND_PREFIX_SID] = &prefix_sid_kind,
-	[KIND_ADJ_SID] = &adj_sid_kind,
-	[KIND_PEER_SID] = &peer_sid_kind,
-	[KIND_ALGORITHM] = &algorithm_kind,
-	[KIND_NODE] = &node_kind,
-	[KIND_LINK] = &link_kind,
-	[KIND_TEMPLATE] = &template_kind,
-	[KIND_TI_LFA] = &ti_lfa_kind,
-	[KIND_MICROLOOP] = &microloop_kind,
-	[KIND_POLICY] = &policy_kind,
-	[KIND_PATH] = &path_kind,
-	[KIND_RULE] = &rule_kind,
-	[KIND_REFLECTOR] = &reflector_kind,
-	[KIND_FEED] = &feed_kind,
-	[KIND_MIRROR_SID] = &mirror_sid_kind,
+#define X(id, name, ...) [KIND_##id] = &name##_kind,
+	KINDS(X)
+#undef X
 };
 
 struct object *object_new(enum kind kind)

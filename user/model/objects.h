@@ -8,41 +8,7 @@
 #include "base/addr.h"
 #include "behaviors.h"
 #include "capacity.h"
-
-/* In the order of `config show`: an object depends only on kinds before its own. */
-enum kind {
-	KIND_SRV6,
-	KIND_MPLS,
-	KIND_INTERFACE,
-	KIND_DOMAIN,
-	KIND_KEY,
-	KIND_LOCATOR,
-	KIND_STRUCTURE,
-	KIND_BRIDGE,
-	KIND_ALGORITHM,
-	KIND_NODE,
-	KIND_LINK,
-	KIND_TEMPLATE,
-	KIND_TI_LFA,
-	KIND_MICROLOOP,
-	KIND_POLICY,
-	KIND_PATH,
-	KIND_SID,
-	KIND_ROUTE,
-	KIND_RULE,
-	KIND_XCONNECT,
-	KIND_PEER,
-	KIND_MAC,
-	KIND_VLAN,
-	KIND_LABEL,
-	KIND_PREFIX_SID,
-	KIND_ADJ_SID,
-	KIND_PEER_SID,
-	KIND_MIRROR_SID,
-	KIND_REFLECTOR,
-	KIND_FEED,
-	KIND_COUNT,
-};
+#include "model/kinds.h"
 
 /* The first member of every object. An object never changes once it is in the model. */
 struct object {

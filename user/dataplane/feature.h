@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/*
+ * A feature is a part of the data plane that has work to do at a sync, beyond installing objects.
+ * sync.c and dataplane.c run these hooks, and know no feature by name.
+ */
+#pragma once
+
+#include <stdint.h>
+
+#include "maps.h"
+
+/* Every member is optional. */
+struct feature {
+	/* Before the first object is installed, and after the last is uninstalled. */
+	void (*start)(void);
+	void (*stop)(void);
+	/* Asks the kernel for what it does not announce: each second, and before a commit. */
+	void (*poll)(void);
+	/* Builds what depends on all its objects together, once those are installed. */
+	void (*compile)(void);
+	/* The NODE_* bits that packets must heed. One that is not configured returns none. */
+	uint32_t (*modes)(void);
+	/* Writes its settings, which may refer to anything that is in the maps. */
+	void (*publish)(struct settings *settings);
+	/* The maps now hold every change. */
+	void (*written)(void);
+	/* Once a second. */
+	void (*tick)(void);
+};
+
+/* X(name), for name##_feature. They compile in this order, and stop in its reverse. */
+/* clang-format off */
+#define FEATURES(X) \
+	X(srv6) \
+	X(mpls) \
+	X(udp_tunnel) \
+	X(domain) \
+	X(hmac) \
+	X(vpn_address) \
+	X(proxy) \
+	X(topology) \
+	X(mac) \
+	X(trace) \
+	X(census) \
+	X(ip_rule) \
+	X(color) \
+	X(rule) \
+	X(onward)
+/* clang-format on */
+
+#define X(name) extern const struct feature name##_feature;
+FEATURES(X)
+#undef X
