@@ -6,11 +6,10 @@
 
 static struct choice type_choice(unsigned int value)
 {
-	static const struct choice types[] = {
-		[FEED_KERNEL] = { "kernel", "the SR routes that FRR or ip(8) put into the kernel" },
-		[FEED_FPM] = { "fpm", "the same, from zebra's dplane_fpm_nl" },
-		[FEED_BGP] = { "bgp", "candidate paths from a controller (RFC 9830)" },
-		{ 0 },
+	static const struct choice types[FEED_TYPE_COUNT + 1] = {
+#define X(id, name, help) [FEED_##id] = { #name, help },
+		FEED_TYPES(X)
+#undef X
 	};
 
 	return types[value];

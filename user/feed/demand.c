@@ -6,6 +6,7 @@
 #include "base/words.h"
 #include "command/constraints.h"
 #include "dataplane/policy.h"
+#include "feed/driver.h"
 #include "feed/offers.h"
 #include "model/ethernet.h"
 #include "model/label.h"
@@ -41,7 +42,7 @@ static struct {
 	GHashTable *asked; /* intents with a template, each to the name of its host or to NULL */
 } demand;
 
-void demand_start(struct model *model)
+static void demand_start(struct event_base *loop G_GNUC_UNUSED, struct model *model)
 {
 	demand.model = model;
 	demand.offers = offers_new(model, ORIGIN);
@@ -49,7 +50,7 @@ void demand_start(struct model *model)
 	demand.asked = g_hash_table_new_full(intent_hash, intent_equal, g_free, g_free);
 }
 
-void demand_stop(void)
+static void demand_stop(void)
 {
 	g_clear_pointer(&demand.offers, offers_free);
 	g_clear_pointer(&demand.asked, g_hash_table_unref);
@@ -175,3 +176,5 @@ unsigned int demand_count(const struct template *template)
 	}
 	return count;
 }
+
+const struct derived_feed demand_feed = { demand_start, demand_follow, demand_stop };

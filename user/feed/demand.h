@@ -4,10 +4,8 @@
 
 #include "model/topology.h"
 
-void demand_start(struct model *model);
 /* After the model has changed, by any hands. */
 void demand_follow(void);
-void demand_stop(void);
 /* How many policies a template has made. */
 unsigned int demand_count(const struct template *template);
 /*

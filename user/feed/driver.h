@@ -34,6 +34,25 @@ struct feed_driver {
 	void (*reconfigured)(struct running_feed *feed);
 };
 
+#define X(id, name, ...) extern const struct feed_driver name##_driver;
+FEED_TYPES(X)
+#undef X
+
+/* A source that is not configured as a feed, but works its objects out from others in the model. */
+struct derived_feed {
+	void (*start)(struct event_base *loop, struct model *model);
+	/* After the model has changed, by any hands. */
+	void (*follow)(void);
+	void (*stop)(void);
+};
+
+/* X(name), for name##_feed. They run in this order. */
+#define DERIVED_FEEDS(X) X(protection) X(demand)
+
+#define X(name) extern const struct derived_feed name##_feed;
+DERIVED_FEEDS(X)
+#undef X
+
 /* Has the offers committed when the event loop next has its turn. */
 void feed_commit_soon(struct running_feed *feed);
 void feed_commit_now(struct running_feed *feed);

@@ -5,21 +5,22 @@
 #include "base/error.h"
 #include "base/log.h"
 #include "command/protocol.h"
-#include "feed/bgp/bgp.h"
-#include "feed/demand.h"
 #include "feed/driver.h"
-#include "feed/fpm.h"
-#include "feed/kernel.h"
-#include "feed/protection.h"
 
 enum {
 	TEND_SECONDS = 2
 };
 
 static const struct feed_driver *const drivers[FEED_TYPE_COUNT] = {
-	[FEED_BGP] = &bgp_driver,
-	[FEED_KERNEL] = &kernel_driver,
-	[FEED_FPM] = &fpm_driver,
+#define X(id, name, ...) [FEED_##id] = &name##_driver,
+	FEED_TYPES(X)
+#undef X
+};
+
+static const struct derived_feed *const derived[] = {
+#define X(name) &name##_feed,
+	DERIVED_FEEDS(X)
+#undef X
 };
 
 static struct {
@@ -44,8 +45,8 @@ static void commit_all(void)
 			offers_reconsider(feed->offers);
 		offers_commit(feed->offers);
 	}
-	protection_follow();
-	demand_follow();
+	for (size_t i = 0; i < G_N_ELEMENTS(derived); i++)
+		derived[i]->follow();
 }
 
 static void on_commit_due(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
@@ -238,8 +239,8 @@ void feeds_restore(struct event_base *loop, struct model *model, const char *sta
 	feeds.tend = event_new(loop, -1, EV_PERSIST, tend, NULL);
 	event_add(feeds.tend, &(struct timeval){ .tv_sec = TEND_SECONDS });
 
-	protection_start(loop, model);
-	demand_start(model);
+	for (size_t i = 0; i < G_N_ELEMENTS(derived); i++)
+		derived[i]->start(loop, model);
 	cache = json_load_file(feeds.cache_path, 0, NULL);
 	hash_for_each(struct feed, configured, model_objects(model, KIND_FEED)) {
 		struct running_feed *feed = running_new(configured);
@@ -255,8 +256,8 @@ void feeds_stop(void)
 	if (!feeds.running)
 		return;
 	save_cache(false);
-	protection_stop();
-	demand_stop();
+	for (size_t i = 0; i < G_N_ELEMENTS(derived); i++)
+		derived[i]->stop();
 	g_clear_pointer(&feeds.running, g_hash_table_unref);
 	g_clear_pointer(&feeds.tend, event_free);
 	g_clear_pointer(&feeds.cache_path, g_free);

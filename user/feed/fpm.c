@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "feed/fpm.h"
-
+/* The FPM feed: netlink messages in frames, over TCP from zebra's dplane_fpm_nl. */
 #include <errno.h>
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
@@ -10,6 +9,7 @@
 #include "base/error.h"
 #include "base/log.h"
 #include "base/rate.h"
+#include "feed/driver.h"
 #include "feed/zebra.h"
 
 enum {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "feed/kernel.h"
-
+/* The kernel feed: the SR routes of the mirror. */
 #include "feed/bound_table.h"
+#include "feed/driver.h"
 #include "feed/importer.h"
 #include "feed/protected.h"
 #include "feed/rerouted.h"

@@ -3,6 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/topology.h"
+#include "feed/driver.h"
 #include "feed/scheme.h"
 #include "kernel/mirror.h"
 
@@ -114,7 +115,7 @@ static void follow(bool converged)
 	offers_commit(protection.offers);
 }
 
-void protection_follow(void)
+static void protection_follow(void)
 {
 	follow(false);
 }
@@ -147,7 +148,7 @@ static void on_mirror_settled(void)
 		event_active(protection.due, EV_TIMEOUT, 0);
 }
 
-void protection_start(struct event_base *loop, struct model *model)
+static void protection_start(struct event_base *loop, struct model *model)
 {
 	protection.model = model;
 	protection.offers = offers_new(model, TOPOLOGY_ORIGIN);
@@ -159,7 +160,7 @@ void protection_start(struct event_base *loop, struct model *model)
 	mirror_observe(&(struct mirror_observer){ .settled = on_mirror_settled });
 }
 
-void protection_stop(void)
+static void protection_stop(void)
 {
 	g_clear_pointer(&protection.due, event_free);
 	g_clear_pointer(&protection.converged, event_free);
@@ -208,3 +209,6 @@ void protection_describe_detours(const struct object *settings, json_t *fields)
 	json_object_set_new(fields, "converging",
 			    json_boolean(evtimer_pending(protection.converged, NULL)));
 }
+
+const struct derived_feed protection_feed = { protection_start, protection_follow,
+					      protection_stop };

@@ -2,15 +2,9 @@
 /* Keeps TI-LFA's backups and the detours of micro-loop avoidance in the model. */
 #pragma once
 
-#include <event2/event.h>
 #include <jansson.h>
 
 #include "model/topology.h"
-
-void protection_start(struct event_base *loop, struct model *model);
-/* After the model has changed, by any hands. */
-void protection_follow(void);
-void protection_stop(void);
 
 /* The reports of `ti-lfa show` and `microloop show`. */
 void protection_describe_repairs(const struct object *settings, json_t *fields);

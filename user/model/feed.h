@@ -4,10 +4,18 @@
 
 #include "model/objects.h"
 
+/* X(ID, name, help): `feed add name` runs the name##_driver of feed/driver.h. */
+/* clang-format off */
+#define FEED_TYPES(X) \
+	X(KERNEL, kernel, "the SR routes that FRR or ip(8) put into the kernel") \
+	X(FPM, fpm, "the same, from zebra's dplane_fpm_nl") \
+	X(BGP, bgp, "candidate paths from a controller (RFC 9830)")
+/* clang-format on */
+
 enum feed_type {
-	FEED_KERNEL,
-	FEED_FPM,
-	FEED_BGP,
+#define X(id, ...) FEED_##id,
+	FEED_TYPES(X)
+#undef X
 	FEED_TYPE_COUNT,
 };
 

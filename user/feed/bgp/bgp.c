@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "feed/bgp/bgp.h"
-
+/* The feed of candidate paths from one BGP peer (RFC 9830). */
 #include "base/collections.h"
 #include "base/log.h"
 #include "base/rate.h"
@@ -9,6 +8,7 @@
 #include "feed/bgp/session.h"
 #include "feed/bgp/srpm.h"
 #include "feed/demand.h"
+#include "feed/driver.h"
 
 enum {
 	REFRESH_DELAY_SECONDS = 1
