@@ -191,7 +191,9 @@ class Config:
             words = f"nhid {numbers[0]}"
         elif len(hops) > 1:
             words = " ".join(f"nexthop {hop}" for hop in hops)
-            facts["alone"] = [mtu + hop for hop in hops]
+            # These are added after the rules, which may leave no route to an IPv4 gateway.
+            facts["alone"] = [mtu + hop + " onlink" * bool(re.search(r"via \d+\.", hop))
+                              for hop in hops]
         else:
             words, = hops
             if "seg6" in words and dice.chance(0.5):
