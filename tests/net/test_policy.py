@@ -106,17 +106,20 @@ def test_what_follows_a_local_end_t_or_block_swap_is_looked_up_as_the_packet_wil
     assert leaves() == (OUT1, "fd00:1:f:1::3")
 
 
-def test_a_loop_through_a_compressed_binding_sid_is_refused(native_lab):
-    node, path = native_lab.node, "path replace p preference 1 segments"
-    native_lab.configure(
-        POLICY, "locator add main fc00:0:1::/48", "sid add fc00:0:1::/48 uN",
-        *(f"sid add {sid} End.B6.Encaps policy p flavors next-csid"
-          for sid in ("fc00:0:1:b::/64", "fc00:0:e100::/48")))
-    for listed in ("fc00:0:1:b::", "fc00:0:1:b:2::", f"{NEAR},fc00:0:1:b::", "fc00:0:e100:2::",
-                   "fc00:0:1:e100::", "fc00:0:1:1:b::"):
-        assert "it loops" in node.cli(f"{path} {listed}", check=False).stderr, listed
-    for listed in "fc00:0:2:e100::", f"{NEAR},fc00:0:e100::", "fc00:0:1:2::":
-        node.cli(f"{path} {listed}")
+def test_a_loop_through_a_compressed_binding_sid_loads_and_sends_nothing_round(native_lab):
+    """0.1.0 stored such paths, so they cannot be refused."""
+    lab, path = native_lab, "path replace p preference 1 segments"
+    for listed in "fc00:0:1:b:2::", "fc00:0:e100:2::":
+        lab.configure(POLICY, ROUTE, "locator add main fc00:0:1::/48",
+                      *(f"sid add {sid} End.B6.Encaps policy p flavors next-csid"
+                        for sid in ("fc00:0:1:b::/64", "fc00:0:e100::/48")))
+        lab.node.cli(f"{path} {listed}")
+        assert not lab.node.json("path show")[0]["active"]
+        lab.node.cli(f"{path} {NEAR}")
+        lab.node.cli(f"{path} {listed}")
+        before = lab.node.drops()
+        assert lab.exchange(udp(4)) == []
+        assert lab.node.drops() - before == {"loop": 1}
 
 
 def test_lists_and_constituents_share_flows_by_weight(hook):

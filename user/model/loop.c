@@ -2,11 +2,9 @@
 /* Finds policies whose segments lead back into them. */
 #include "base/collections.h"
 #include "base/error.h"
-#include "model/compress.h"
 #include "model/label.h"
 #include "model/mpls.h"
 #include "model/policy.h"
-#include "model/sid.h"
 #include "model/target.h"
 
 struct search {
@@ -50,30 +48,14 @@ static bool any_policy_of(const struct target *target, visitor *visit, struct se
 
 static visitor enters;
 
-/*
- * `here`: the packet is known to be at this node. Otherwise a CSID outside our locators may be
- * local to whichever node has the packet (RFC 9800 §5.2).
- */
-static bool sid_enters(const struct addr *addr, bool here, struct search *search)
+static bool sid_enters(const struct addr *addr, struct search *search)
 {
-	const struct model *model = search->survey->model;
-	const struct sid *sid = survey_sid_at(search->survey, addr);
-	const struct policy *bound =
-		survey_bound_policy(search->survey, &(struct segment){ .sid = *addr }, NULL);
-	struct prefix block;
-	struct addr next;
+	const struct object *sid = model_find(search->survey->model, KIND_SID, addr_text(addr).s);
 
-	if (!sid || (bound && !prefix_is_host(&sid->prefix)))
-		return enters(bound, search);
-	if (!here && !prefix_is_host(&sid->prefix) && !model_covering(model, KIND_LOCATOR, addr))
-		return false;
-	if (sid->behavior != BEHAVIOR_END || !(sid->flavors & FLAVOR_NEXT_CSID) ||
-	    addr_equal(addr, &sid->prefix.addr))
-		return any_policy_of(&sid->target, enters, search);
-	block = prefix_of(addr, sid_block_bits(model, addr));
-	next = csid_shifted(addr, sid->prefix.len, block);
-	/* The SID may be about to be refused for having no bits after its block. */
-	return sid->prefix.len >= block.len + 8 && sid_enters(&next, true, search);
+	if (sid && survey_sees(search->survey, sid))
+		return any_policy_of(&((const struct sid *)sid)->target, enters, search);
+	return enters(survey_bound_policy(search->survey, &(struct segment){ .sid = *addr }, NULL),
+		      search);
 }
 
 static bool label_enters(label_t given, struct search *search)
@@ -101,7 +83,7 @@ static bool path_enters(const struct path *path, struct search *search)
 		label_t top = labels_top(list->labels);
 
 		array_for_each(struct addr, sid, list->segments)
-			if (sid_enters(sid, (char *)sid == list->segments->data, search))
+			if (sid_enters(sid, search))
 				return true;
 		if (top && label_enters(top, search))
 			return true;

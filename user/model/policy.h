@@ -108,8 +108,5 @@ const struct policy *survey_policy(struct survey *survey, uint32_t color,
 				   const struct addr *endpoint, const struct policy *other_than);
 const struct policy *survey_bound_policy(struct survey *survey, const struct segment *bsid,
 					 const struct policy *other_than);
-/* The SID that a packet to `addr` meets, perhaps with an argument. Only where there are policies.
- */
-const struct sid *survey_sid_at(struct survey *survey, const struct addr *addr);
 /* Of struct path. */
 const GSList *survey_paths(struct survey *survey, const char *policy);

@@ -31,13 +31,14 @@ static void add(GHashTable *index, char *key, void *object)
 	}
 }
 
-/* False if there is no policy, and so nothing to find. */
-static bool make_index(struct survey *survey)
+static const GSList *find(struct survey *survey, char *key)
 {
+	g_autofree char *wanted = key;
+
 	if (!g_hash_table_size(model_objects(survey->model, KIND_POLICY)))
-		return false;
+		return NULL;
 	if (survey->policies)
-		return true;
+		return g_hash_table_lookup(survey->policies, wanted);
 	survey->policies = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
 						 (GDestroyNotify)g_slist_free);
 	hash_for_each(struct policy, policy, model_objects(survey->model, KIND_POLICY)) {
@@ -50,40 +51,7 @@ static bool make_index(struct survey *survey)
 	hash_for_each(struct path, path, model_objects(survey->model, KIND_PATH))
 		if (survey_sees(survey, &path->object))
 			add(survey->policies, g_strconcat("paths ", path->policy, NULL), path);
-	hash_for_each(struct sid, sid, model_objects(survey->model, KIND_SID))
-		if (!prefix_is_host(&sid->prefix))
-			survey->sid_lengths[sid->prefix.len] = true;
-	return true;
-}
-
-static const GSList *find(struct survey *survey, char *key)
-{
-	g_autofree char *wanted = key;
-
-	return make_index(survey) ? g_hash_table_lookup(survey->policies, wanted) : NULL;
-}
-
-static const struct sid *sid_named(const struct survey *survey, const char *name)
-{
-	const struct object *sid = model_find(survey->model, KIND_SID, name);
-
-	return sid && survey_sees(survey, sid) ? (const struct sid *)sid : NULL;
-}
-
-const struct sid *survey_sid_at(struct survey *survey, const struct addr *addr)
-{
-	const struct sid *sid = sid_named(survey, addr_text(addr).s);
-
-	if (!make_index(survey))
-		return NULL;
-	for (unsigned int length = G_N_ELEMENTS(survey->sid_lengths); !sid && length-- > 0;) {
-		if (survey->sid_lengths[length]) {
-			struct prefix prefix = prefix_of(addr, length);
-
-			sid = sid_named(survey, prefix_text(&prefix).s);
-		}
-	}
-	return sid;
+	return g_hash_table_lookup(survey->policies, wanted);
 }
 
 static const struct policy *first_but(const GSList *policies, const struct policy *other_than)

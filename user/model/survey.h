@@ -15,7 +15,6 @@ struct survey {
 	const struct model *previous;
 	bool sees_fed; /* a configured object need not make room for them */
 	GHashTable *policies;
-	bool sid_lengths[128]; /* made with `policies`: those of the SIDs that are prefixes */
 	GHashTable *labels;
 	GHashTable *functions;
 	GHashTable *members;
