@@ -25,12 +25,13 @@ USER_FLAGS = -std=gnu11 -D_GNU_SOURCE -DSRBPF_VERSION='"$(VERSION)"' $(WARNINGS)
 # For BPF, clang does not look where the distribution keeps <asm/types.h>, as it does for the host.
 HOST_HEADERS := $(shell $(CLANG) -v -E -x c /dev/null 2>&1 | sed -n 's|^ \(/[^ ]*\)$$|-idirafter \1|p')
 BPF_FLAGS = -std=gnu11 -target bpf -mcpu=v3 -O2 -g -fno-strict-aliasing $(WARNINGS) \
-	-I$(INCLUDE) -isystem $(BUILD)/gen $(HOST_HEADERS)
+	-Ibpf -I$(INCLUDE) -isystem $(BUILD)/gen $(HOST_HEADERS)
 
 sources = $(wildcard $(1:%=user/%/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources,$(1)))
-SHARED := base model command
-DAEMON := path kernel dataplane slowpath oam monitor feed feed/bgp metrics watch doctor daemon
+SHARED := base model command command/nouns
+DAEMON := path kernel dataplane $(addprefix dataplane/,maps fib port sr l2) slowpath oam monitor \
+	feed $(addprefix feed/,linux topology bgp) metrics watch doctor daemon
 
 .PHONY: all clean
 .DELETE_ON_ERROR:
@@ -46,8 +47,8 @@ $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(USER_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/obj/user/dataplane/loader.o: $(BUILD)/gen/srbpf.skel.h
-$(BUILD)/obj/user/dataplane/refusals.o: $(BUILD)/gen/refusals.skel.h
+$(BUILD)/obj/user/dataplane/maps/loader.o: $(BUILD)/gen/srbpf.skel.h
+$(BUILD)/obj/user/dataplane/port/refusals.o: $(BUILD)/gen/refusals.skel.h
 
 $(BUILD)/gen/vmlinux.h: vmlinux-gen/generate
 	@mkdir -p $(@D)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* The tc programs' classifiers once more, for the packets of bare ports (bare.h). */
-#include "hook_bare.h"
+#include "hook/hook_bare.h"
 
 #include "egress.h"
-#include "gso.h"
+#include "hook/gso.h"
 #include "receive.h"
 
 /* Whether the link header is no longer than `len`. No field has that, but a load can overrun. */

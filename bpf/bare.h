@@ -10,8 +10,8 @@
  */
 #pragma once
 
+#include "hook/skb.h"
 #include "packet.h"
-#include "skb.h"
 
 enum {
 	LINK_HEADER_BITS = 7,

@@ -2,9 +2,9 @@
 /* What the kernel sends out of a port: the host as a headend, and the boundary's way out. */
 #pragma once
 
-#include "leak.h"
+#include "boundary/leak.h"
+#include "boundary/vpn_address.h"
 #include "receive.h"
-#include "vpn_address.h"
 
 static __always_inline bool is_from_daemon(struct __sk_buff *skb)
 {

@@ -2,10 +2,10 @@
 /* Readies for the kernel a packet that it would not take as it is. */
 #pragma once
 
-#include "chain.h"
-#include "condition.h"
-#include "fib.h"
-#include "srh.h"
+#include "ip/condition.h"
+#include "ip/fib.h"
+#include "srv6/chain.h"
+#include "srv6/srh.h"
 
 /*
  * Linux sends what it pops into a VRF out of the VRF's device, which routes it as the host's own.

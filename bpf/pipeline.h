@@ -2,14 +2,14 @@
 /* A packet that is srbpf's, from its first lookup to its verdict. */
 #pragma once
 
-#include "bridge.h"
-#include "end.h"
 #include "hand_over.h"
-#include "headend.h"
-#include "mpls.h"
-#include "mpls_udp.h"
-#include "nexthop.h"
+#include "ip/nexthop.h"
+#include "l2/bridge.h"
+#include "mpls/mpls.h"
+#include "mpls/mpls_udp.h"
 #include "punt.h"
+#include "srv6/end.h"
+#include "srv6/headend.h"
 #include "transmit.h"
 
 static __always_inline enum reason take_rare_step(ctx_t *ctx, struct packet *pkt)

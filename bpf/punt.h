@@ -3,9 +3,9 @@
 #pragma once
 
 #include "count.h"
-#include "fib.h"
-#include "lsp_echo.h"
-#include "probe.h"
+#include "ip/fib.h"
+#include "oam/lsp_echo.h"
+#include "oam/probe.h"
 
 enum {
 	NSEC_PER_SEC = 1000000000,

@@ -2,11 +2,11 @@
 /* Tells srbpf's frames from the kernel's, which it leaves as they came. */
 #pragma once
 
-#include "circuit.h"
+#include "hook/stacked.h"
+#include "ip/proxy.h"
+#include "ip/rule.h"
+#include "l2/circuit.h"
 #include "pipeline.h"
-#include "proxy.h"
-#include "rule.h"
-#include "stacked.h"
 
 static __always_inline __u32 find_port(__u32 ifindex)
 {

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* The tc programs, which are on every port. */
-#include "hook_tc.h"
+#include "hook/hook_tc.h"
 
 #include "bare.h"
 #include "egress.h"
-#include "gso.h"
+#include "hook/gso.h"
+#include "hook/resume.h"
+#include "hook/stand_in.h"
+#include "oam/trace.h"
 #include "receive.h"
-#include "resume.h"
 #include "row.h"
-#include "stand_in.h"
-#include "trace.h"
 
 enum {
 	LOOPED_BACK = 5 /* PACKET_LOOPBACK: the host's copy of its own multicast or broadcast */

@@ -2,9 +2,9 @@
 /* The last step: to a neighbour, or up to this host. */
 #pragma once
 
+#include "boundary/leak.h"
 #include "count.h"
-#include "leak.h"
-#include "mpls.h"
+#include "mpls/mpls.h"
 
 static __always_inline enum reason write_ethernet(ctx_t *ctx, const struct packet *pkt,
 						  union mac_word to, union mac_word from)

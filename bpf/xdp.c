@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* The XDP programs. */
-#include "hook_xdp.h"
+#include "hook/hook_xdp.h"
 
+#include "oam/trace.h"
 #include "receive.h"
 #include "row.h"
-#include "trace.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 

@@ -6,7 +6,7 @@
 
 #include "messages.h"
 
-#include "feed/zebra.h"
+#include "feed/linux/zebra.h"
 #include "kernel/chain.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"

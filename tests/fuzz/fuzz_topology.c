@@ -2,7 +2,7 @@
 /* FRR's databases. Their names must not break out of the lines that they go in. */
 #include "fuzz.h"
 
-#include "feed/frr_topology.h"
+#include "feed/topology/frr_topology.h"
 #include "kernel/parts.h"
 #include "model/changes.h"
 

@@ -4,7 +4,7 @@
 TIDY ?= $(wildcard bpf/*.c bpf/*/*.c user/*/*.c user/*/*/*.c tests/*/*.c)
 TIDY_BPF := $(filter bpf/% %.bpf.c,$(TIDY))
 TIDY_USER := $(filter-out $(TIDY_BPF),$(TIDY))
-TIDY_HEADERS := $(wildcard bpf/*.h include/*.h include/*/*.h user/*/*.h user/*/*/*.h tests/*/*.h)
+TIDY_HEADERS := $(wildcard bpf/*.h bpf/*/*.h include/*.h include/*/*.h user/*/*.h user/*/*/*.h tests/*/*.h)
 tidy_stamps = $(1:%.c=$(BUILD)/tidy/%.ok)
 
 # By default the analyser explores each function ten times as far, which is most of the run time.
@@ -23,8 +23,8 @@ $(call tidy_stamps,$(TIDY_USER)): TIDY_FLAGS = $(USER_FLAGS) $(TIDY_LIBBPF) $(TI
 
 $(call tidy_stamps,$(TIDY_BPF)): $(BUILD)/gen/vmlinux.h
 $(call tidy_stamps,$(filter tests/bench/%,$(TIDY_USER))): $(BENCH_SKELETONS)
-$(call tidy_stamps,user/dataplane/loader.c): $(BUILD)/gen/srbpf.skel.h
-$(call tidy_stamps,user/dataplane/refusals.c): $(BUILD)/gen/refusals.skel.h
+$(call tidy_stamps,user/dataplane/maps/loader.c): $(BUILD)/gen/srbpf.skel.h
+$(call tidy_stamps,user/dataplane/port/refusals.c): $(BUILD)/gen/refusals.skel.h
 
 $(BUILD)/tidy/%.ok: %.c $(TIDY_HEADERS) .clang-tidy
 	@mkdir -p $(@D)

@@ -11,7 +11,7 @@ static __always_inline long adjust_head(struct xdp_md *ctx, int delta)
 }
 #define bpf_xdp_adjust_head(ctx, delta) ((void)(ctx), (void)(delta), -EINVAL)
 
-#include "../../bpf/hook_xdp.h"
+#include "../../bpf/hook/hook_xdp.h"
 
 char LICENSE[] SEC("license") = "Dual BSD/GPL";
 

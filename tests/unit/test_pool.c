@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* The growth of pools, and the runs of packed ones. */
-#include "dataplane/pool.h"
+#include "dataplane/maps/pool.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

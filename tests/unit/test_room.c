@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* A feed at the limit of routes. The FIB is a stand-in, as a full one takes minutes to build. */
-#include "dataplane/room.h"
+#include "dataplane/fib/room.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -8,8 +8,8 @@
 #include <cmocka.h>
 
 #include "base/collections.h"
-#include "dataplane/fib.h"
-#include "dataplane/table.h"
+#include "dataplane/fib/fib.h"
+#include "dataplane/fib/table.h"
 
 static size_t prefixes;
 

@@ -22,7 +22,7 @@ $(BUILD)/unit/obj/%.o: %.c tests/unit/unit.mk
 	@mkdir -p $(@D)
 	$(CLANG) $(USER_FLAGS) $(CPPFLAGS) $(UNIT_FLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/unit/obj/user/dataplane/loader.o: $(BUILD)/gen/srbpf.skel.h
-$(BUILD)/unit/obj/user/dataplane/refusals.o: $(BUILD)/gen/refusals.skel.h
+$(BUILD)/unit/obj/user/dataplane/maps/loader.o: $(BUILD)/gen/srbpf.skel.h
+$(BUILD)/unit/obj/user/dataplane/port/refusals.o: $(BUILD)/gen/refusals.skel.h
 
 -include $(wildcard $(BUILD)/unit/obj/*/*/*.d $(BUILD)/unit/obj/*/*/*/*.d)

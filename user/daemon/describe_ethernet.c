@@ -4,7 +4,7 @@
 #include "daemon/config.h"
 #include "daemon/describe.h"
 #include "daemon/describers.h"
-#include "dataplane/macs.h"
+#include "dataplane/l2/macs.h"
 
 static void describe_xconnect(const struct object *object, json_t *fields)
 {

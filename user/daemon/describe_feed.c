@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Feeds as JSON, and the settings that make objects as a feed does. */
 #include "daemon/describers.h"
-#include "feed/demand.h"
 #include "feed/feed.h"
-#include "feed/protection.h"
+#include "feed/topology/demand.h"
+#include "feed/topology/protection.h"
 
 static void describe_template(const struct object *object, json_t *fields)
 {

@@ -5,7 +5,7 @@
 #include "command/protocol.h"
 #include "daemon/describe.h"
 #include "daemon/describers.h"
-#include "dataplane/policy.h"
+#include "dataplane/sr/policy.h"
 
 static void describe_rule(const struct object *object, json_t *fields)
 {

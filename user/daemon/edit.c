@@ -7,9 +7,9 @@
 #include "daemon/describe.h"
 #include "daemon/request.h"
 #include "dataplane/dataplane.h"
-#include "dataplane/macs.h"
+#include "dataplane/l2/macs.h"
 #include "dataplane/report.h"
-#include "feed/frr_topology.h"
+#include "feed/topology/frr_topology.h"
 #include "model/changes.h"
 #include "model/ethernet.h"
 

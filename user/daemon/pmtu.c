@@ -2,7 +2,7 @@
 /* srbpf pmtu */
 #include "daemon/request.h"
 
-#include "dataplane/pmtu.h"
+#include "dataplane/sr/pmtu.h"
 
 static json_t *address_at(const void *bytes)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* The commands that look at the topology: path compute, and topology show. */
-#include "dataplane/topology.h"
+#include "dataplane/sr/topology.h"
 
 #include "base/collections.h"
 #include "base/error.h"
@@ -9,8 +9,8 @@
 #include "daemon/describe.h"
 #include "daemon/drawing.h"
 #include "daemon/request.h"
-#include "dataplane/policy.h"
 #include "dataplane/report.h"
+#include "dataplane/sr/policy.h"
 #include "path/compute.h"
 
 static bool are_nodes(const struct graph *graph, const void *names, size_t count, GError **error)

@@ -2,10 +2,10 @@
 #include "dataplane/census.h"
 
 #include "base/collections.h"
-#include "dataplane/feature.h"
+#include "dataplane/fib/feature.h"
 #include "dataplane/install.h"
-#include "dataplane/policy.h"
 #include "dataplane/report.h"
+#include "dataplane/sr/policy.h"
 
 static GPtrArray *owners;
 static uint64_t revision;

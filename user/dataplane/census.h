@@ -2,7 +2,7 @@
 /* Whose each counter is. The index is built when it is asked for, and again after a change. */
 #pragma once
 
-#include "dataplane/installer.h"
+#include "dataplane/fib/installer.h"
 
 /* Of struct object, by counter, with gaps. A list's counter is its path's. */
 const GPtrArray *census_owners(void);

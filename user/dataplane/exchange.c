@@ -3,12 +3,12 @@
 
 #include <bpf/bpf.h>
 
-#include "dataplane/adjacency.h"
-#include "dataplane/counters.h"
-#include "dataplane/fib.h"
-#include "dataplane/keyed.h"
-#include "dataplane/replicator.h"
-#include "dataplane/table.h"
+#include "dataplane/fib/adjacency.h"
+#include "dataplane/fib/fib.h"
+#include "dataplane/fib/table.h"
+#include "dataplane/maps/counters.h"
+#include "dataplane/maps/keyed.h"
+#include "dataplane/port/replicator.h"
 #include "dataplane/tracer.h"
 
 struct slow_path_report slow_path_counts;

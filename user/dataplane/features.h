@@ -2,7 +2,7 @@
 /* Runs a hook of every feature that has it. */
 #pragma once
 
-#include "dataplane/feature.h"
+#include "dataplane/fib/feature.h"
 
 void features_start(void);
 void features_stop(void);

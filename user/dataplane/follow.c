@@ -4,15 +4,15 @@
 #include <linux/rtnetlink.h>
 
 #include "base/collections.h"
-#include "dataplane/adjacency.h"
-#include "dataplane/fib.h"
-#include "dataplane/kernel_way.h"
-#include "dataplane/label_table.h"
-#include "dataplane/port.h"
-#include "dataplane/resolver.h"
-#include "dataplane/rule_chains.h"
+#include "dataplane/fib/adjacency.h"
+#include "dataplane/fib/fib.h"
+#include "dataplane/fib/kernel_way.h"
+#include "dataplane/fib/resolver.h"
+#include "dataplane/port/port.h"
+#include "dataplane/port/rule_chains.h"
+#include "dataplane/sr/label_table.h"
+#include "dataplane/sr/topology.h"
 #include "dataplane/sync.h"
-#include "dataplane/topology.h"
 
 /* By ifindex: what configured objects know a link by. A carrier's change leaves them alone. */
 static GHashTable *identities;

@@ -2,7 +2,7 @@
 /* Hands objects to their installers. */
 #pragma once
 
-#include "dataplane/installer.h"
+#include "dataplane/fib/installer.h"
 
 void install_model(const struct model *model);
 void uninstall_model(void);

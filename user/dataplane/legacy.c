@@ -7,12 +7,12 @@
 
 #include "base/collections.h"
 #include "base/log.h"
-#include "dataplane/attach.h"
-#include "dataplane/bridge.h"
-#include "dataplane/counters.h"
-#include "dataplane/hook.h"
-#include "dataplane/macs.h"
-#include "dataplane/old_map.h"
+#include "dataplane/l2/bridge.h"
+#include "dataplane/l2/macs.h"
+#include "dataplane/maps/counters.h"
+#include "dataplane/maps/old_map.h"
+#include "dataplane/port/attach.h"
+#include "dataplane/port/hook.h"
 #include "kernel/mirror.h"
 
 struct variables {

@@ -3,15 +3,15 @@
 
 #include "base/collections.h"
 #include "base/error.h"
-#include "dataplane/adjacency.h"
-#include "dataplane/counters.h"
-#include "dataplane/egress.h"
 #include "dataplane/exchange.h"
-#include "dataplane/ip_flow.h"
-#include "dataplane/match.h"
-#include "dataplane/port.h"
+#include "dataplane/fib/adjacency.h"
+#include "dataplane/fib/egress.h"
+#include "dataplane/fib/ip_flow.h"
+#include "dataplane/fib/match.h"
+#include "dataplane/fib/table.h"
+#include "dataplane/maps/counters.h"
+#include "dataplane/port/port.h"
 #include "dataplane/sync.h"
-#include "dataplane/table.h"
 
 enum {
 	/* What the kernel allocates for an element of a hash map, roughly. */

@@ -2,9 +2,9 @@
 /* What the data plane tells operators. */
 #pragma once
 
-#include "dataplane/adjacency.h"
-#include "dataplane/drop_reason.h"
-#include "dataplane/traffic.h"
+#include "dataplane/fib/adjacency.h"
+#include "dataplane/maps/drop_reason.h"
+#include "dataplane/maps/traffic.h"
 #include "model/ethernet.h"
 #include "model/policy.h"
 

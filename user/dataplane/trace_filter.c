@@ -3,7 +3,7 @@
 
 #include "base/error.h"
 #include "dataplane/census.h"
-#include "dataplane/rule.h"
+#include "dataplane/sr/rule.h"
 #include "kernel/mirror.h"
 
 enum {

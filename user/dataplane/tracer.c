@@ -9,9 +9,9 @@
 
 #include "base/error.h"
 #include "base/rate.h"
-#include "dataplane/feature.h"
+#include "dataplane/fib/feature.h"
 #include "dataplane/install.h"
-#include "dataplane/loader.h"
+#include "dataplane/maps/loader.h"
 #include "dataplane/trace_filter.h"
 
 enum {

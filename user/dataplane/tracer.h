@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The daemon's end of bpf/trace.h. The programs trace for as long as there is a tracer. */
+/* The daemon's end of bpf/oam/trace.h. The programs trace for as long as there is a tracer. */
 #pragma once
 
 #include <event2/event.h>

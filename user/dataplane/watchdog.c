@@ -3,13 +3,13 @@
 
 #include "base/collections.h"
 #include "base/log.h"
-#include "dataplane/attach.h"
-#include "dataplane/choice.h"
-#include "dataplane/counters.h"
-#include "dataplane/hook.h"
-#include "dataplane/replicator.h"
+#include "dataplane/maps/counters.h"
+#include "dataplane/port/attach.h"
+#include "dataplane/port/choice.h"
+#include "dataplane/port/hook.h"
+#include "dataplane/port/replicator.h"
+#include "dataplane/port/tcx.h"
 #include "dataplane/sync.h"
-#include "dataplane/tcx.h"
 #include "kernel/filters.h"
 
 enum {

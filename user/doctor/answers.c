@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* What the host sends to a VPN's customers, where bpf/vpn_address.h cannot keep it in the VPN. */
+/* What the host sends to a VPN's customers, where bpf/boundary/vpn_address.h cannot keep it in the
+ * VPN. */
 #include <errno.h>
 
 #include "base/collections.h"
-#include "dataplane/fib.h"
-#include "dataplane/port.h"
-#include "dataplane/table.h"
-#include "dataplane/vpn_address.h"
+#include "dataplane/fib/fib.h"
+#include "dataplane/fib/table.h"
+#include "dataplane/fib/vpn_address.h"
+#include "dataplane/port/port.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
 #include "kernel/own_route.h"

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "command/finding.h"
-#include "dataplane/port.h"
+#include "dataplane/port/port.h"
 #include "dataplane/report.h"
 
 /* Each object is one example among any number, or NULL. "Fed" is by the kernel feed. */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Whether each port is served, and by the best hook that its driver and its offloads allow. */
 #include "base/collections.h"
-#include "dataplane/clsact.h"
-#include "dataplane/port.h"
-#include "dataplane/stacked.h"
-#include "dataplane/table.h"
-#include "dataplane/xdp.h"
+#include "dataplane/fib/table.h"
+#include "dataplane/port/clsact.h"
+#include "dataplane/port/port.h"
+#include "dataplane/port/stacked.h"
+#include "dataplane/port/xdp.h"
 #include "doctor/checks.h"
 #include "kernel/framing.h"
 

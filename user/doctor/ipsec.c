@@ -3,8 +3,8 @@
 #include "kernel/ipsec.h"
 
 #include "base/collections.h"
-#include "dataplane/encap.h"
-#include "dataplane/match.h"
+#include "dataplane/fib/match.h"
+#include "dataplane/sr/encap.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
 #include "model/policy.h"

@@ -4,7 +4,7 @@
 
 #include "base/collections.h"
 #include "base/host.h"
-#include "dataplane/table.h"
+#include "dataplane/fib/table.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
 

@@ -3,9 +3,9 @@
 #include <unistd.h>
 
 #include "base/collections.h"
-#include "dataplane/egress.h"
-#include "dataplane/port.h"
-#include "dataplane/refusals.h"
+#include "dataplane/fib/egress.h"
+#include "dataplane/port/port.h"
+#include "dataplane/port/refusals.h"
 #include "doctor/checks.h"
 #include "kernel/framing.h"
 #include "kernel/offload.h"

@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "base/collections.h"
-#include "dataplane/table.h"
+#include "dataplane/fib/table.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
 #include "kernel/own_route.h"

@@ -2,8 +2,8 @@
 #include "metrics/families.h"
 
 #include "base/collections.h"
-#include "dataplane/pmtu.h"
 #include "dataplane/report.h"
+#include "dataplane/sr/pmtu.h"
 #include "metrics/exposition.h"
 #include "metrics/kind_metrics.h"
 #include "metrics/monitors.h"

@@ -3,8 +3,8 @@
 
 #include "base/collections.h"
 #include "command/parts.h"
-#include "dataplane/policy.h"
 #include "dataplane/report.h"
+#include "dataplane/sr/policy.h"
 #include "metrics/exposition.h"
 #include "monitor/monitor.h"
 #include "monitor/reflector.h"

@@ -4,7 +4,7 @@
 
 #include "base/collections.h"
 #include "command/noun.h"
-#include "dataplane/macs.h"
+#include "dataplane/l2/macs.h"
 #include "metrics/exposition.h"
 #include "metrics/kind_metrics.h"
 #include "model/kind.h"

@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "capacity.h"
 #include "command/noun.h"
-#include "dataplane/macs.h"
+#include "dataplane/l2/macs.h"
 #include "dataplane/report.h"
 #include "metrics/exposition.h"
 #include "model/kind.h"

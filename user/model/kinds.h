@@ -7,7 +7,7 @@
  *
  *	name##_kind		model/kind.h		what makes an object valid
  *	name##_noun		command/noun.h		its words and its columns
- *	installer##_installer	dataplane/installer.h	how it gets into the maps, or `no`
+ *	installer##_installer	dataplane/fib/installer.h	how it gets into the maps, or `no`
  *	describer##_describer	daemon/describers.h	what `show` adds to its options, or `plain`
  *	metrics##_metrics	metrics/kind_metrics.h	its series, or `no`
  *

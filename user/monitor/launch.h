@@ -2,7 +2,7 @@
 /* Builds the frame of a list's probes, by running the pipeline that its traffic takes. */
 #pragma once
 
-#include "dataplane/policy.h"
+#include "dataplane/sr/policy.h"
 #include "monitor/session.h"
 
 /* Returns why there is no frame, or NULL. */

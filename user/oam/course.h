@@ -2,7 +2,7 @@
 /* The way that one probe takes. It is laid anew for each, so probes follow the configuration. */
 #pragma once
 
-#include "dataplane/way.h"
+#include "dataplane/fib/way.h"
 #include "model/probe.h"
 
 struct course {

@@ -2,9 +2,9 @@
 #include "oam/fec.h"
 
 #include "base/collections.h"
-#include "dataplane/downstream.h"
-#include "dataplane/installer.h"
-#include "dataplane/label_table.h"
+#include "dataplane/fib/downstream.h"
+#include "dataplane/fib/installer.h"
+#include "dataplane/sr/label_table.h"
 #include "model/label.h"
 #include "model/mpls.h"
 

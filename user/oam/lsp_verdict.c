@@ -2,7 +2,7 @@
 #include "oam/lsp_verdict.h"
 
 #include "base/collections.h"
-#include "dataplane/label_table.h"
+#include "dataplane/sr/label_table.h"
 #include "oam/fec.h"
 #include "oam/multipath.h"
 #include "oam/rehearsal.h"

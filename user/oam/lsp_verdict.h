@@ -2,7 +2,7 @@
 /* How an MPLS echo request is judged (RFC 8029 §4.4, RFC 8287 §7). */
 #pragma once
 
-#include "dataplane/downstream.h"
+#include "dataplane/fib/downstream.h"
 #include "oam/lsp_message.h"
 #include "slowpath/packet.h"
 

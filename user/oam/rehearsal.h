@@ -2,7 +2,7 @@
 /* Asks the pipeline where an MPLS echo request would go, so that its hash is written only once. */
 #pragma once
 
-#include "dataplane/downstream.h"
+#include "dataplane/fib/downstream.h"
 #include "oam/lsp_message.h"
 #include "slowpath/packet.h"
 

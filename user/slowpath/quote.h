@@ -2,7 +2,7 @@
 /* The packet of a tunnel that an ICMP error quotes (RFC 2473 §8). */
 #pragma once
 
-#include "dataplane/pmtu.h"
+#include "dataplane/sr/pmtu.h"
 #include "slowpath/packet.h"
 
 struct quote {

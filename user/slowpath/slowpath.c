@@ -10,7 +10,7 @@
 #include "base/log.h"
 #include "base/rate.h"
 #include "dataplane/exchange.h"
-#include "dataplane/pmtu.h"
+#include "dataplane/sr/pmtu.h"
 #include "slowpath/fragment.h"
 #include "slowpath/hold.h"
 #include "slowpath/icmp.h"

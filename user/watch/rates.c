@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "command/noun.h"
 #include "dataplane/census.h"
-#include "dataplane/counters.h"
+#include "dataplane/maps/counters.h"
 #include "dataplane/report.h"
 
 struct reading {

@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "command/parts.h"
 #include "dataplane/census.h"
-#include "dataplane/keyed.h"
+#include "dataplane/maps/keyed.h"
 #include "dataplane/report.h"
 
 static const char *const point_names[] = {

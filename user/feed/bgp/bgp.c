@@ -7,8 +7,8 @@
 #include "feed/bgp/rib.h"
 #include "feed/bgp/session.h"
 #include "feed/bgp/srpm.h"
-#include "feed/demand.h"
 #include "feed/driver.h"
+#include "feed/topology/demand.h"
 
 enum {
 	REFRESH_DELAY_SECONDS = 1

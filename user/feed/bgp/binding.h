@@ -2,7 +2,7 @@
 /* Which binding SID a policy gets from its candidate paths (RFC 9256 §6.2). */
 #pragma once
 
-#include "dataplane/policy.h"
+#include "dataplane/sr/policy.h"
 #include "feed/bgp/intent.h"
 
 /* An intent, and the policy that its paths go into. */

@@ -6,7 +6,7 @@
 #include "base/log.h"
 #include "feed/bgp/binding.h"
 #include "feed/bgp/lines.h"
-#include "feed/demand.h"
+#include "feed/topology/demand.h"
 
 /* One pass over the intents, during which the model stands still. */
 struct round {

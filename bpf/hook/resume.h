@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* tc's end of a detour. */
+#pragma once
+
+#include "hook/detour.h"
+#include "punt.h"
+#include "srv6/chain.h"
+
+/*
+ * When generic XDP copies an skb, it loses the length of the Ethernet header, and tc's data begins
+ * behind that. Growing the head restores it.
+ */
+static __always_inline long regain_header(struct __sk_buff *skb)
+{
+	const struct detour *first = frame_at(skb, 0, sizeof(*first));
+
+	if (first && first->instance == settings.instance)
+		return 0;
+	return bpf_skb_change_head(skb, sizeof(*first), 0);
+}
+
+static __always_inline enum reason cut_detour(struct __sk_buff *skb, struct packet *pkt,
+					      enum detour_action action)
+{
+	bool resumes = action == DETOUR_RESUME;
+
+	if (regain_header(skb) ||
+	    (resumes && frame_load(skb, NETWORK, &pkt->progress, sizeof(pkt->progress))) ||
+	    skb_unwrap_frame(skb, resumes ? sizeof(pkt->progress) : 0))
+		return REASON_NO_ROOM;
+	/* The NIC summed the frame before XDP changed it. */
+	skb_forget_checksum(skb);
+	pkt->len = skb->len;
+	return REASON_NONE;
+}
+
+/* A packet for the device that it is on goes on from here, or generic XDP would see it again. */
+static __always_inline int finish_detour(struct __sk_buff *skb, const struct detour *detour)
+{
+	enum {
+		TO_THIS_HOST = 0 /* PACKET_HOST */
+	};
+
+	if (detour->action != DETOUR_RECEIVE || detour->ifindex != skb->ifindex ||
+	    bpf_skb_change_type(skb, TO_THIS_HOST))
+		return redirect(skb, detour->action, detour->ifindex);
+	skb_mark_delivered(skb);
+	return VERDICT_PASS;
+}
+
+/* Like receive(), on a port that has XDP. */
+static __always_inline bool take_detour(struct __sk_buff *skb, struct packet *pkt, int *verdict)
+{
+	struct detour detour;
+	enum reason reason;
+
+	if (bpf_skb_load_bytes_relative(skb, 0, &detour, sizeof(detour), BPF_HDR_START_MAC) ||
+	    !is_detour((const struct eth *)&detour) || detour.instance != settings.instance)
+		return false;
+	detour.action ^= settings.detour_key;
+	if (detour.action > DETOUR_RESUME)
+		return false;
+	reason = cut_detour(skb, pkt, detour.action);
+	if (reason || detour.action != DETOUR_RESUME) {
+		*verdict = reason ? drop(skb, pkt, reason) : finish_detour(skb, &detour);
+		return false;
+	}
+	/* The kernel took the detour's header for that of a frame to another host. */
+	pkt->flags |= PACKET_ELSEWHERE;
+	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
+	return true;
+}

@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* Follows cells, groups, conditions and connected routes until one way on is left. */
+#pragma once
+
+#include "ip/condition.h"
+
+/* Enough for a first segment's cell, its route's MTU, a next-hop object, a group and its member. */
+enum {
+	MAX_CHOICES = 8
+};
+
+static __always_inline void follow_cell(struct packet *pkt)
+{
+	const struct cell_entry *cell = entry_at(cells, ref_index(pkt->next));
+
+	pkt->next = READ_ONCE(cell->next);
+	pkt->mtu = cell->mtu;
+}
+
+static __always_inline enum reason follow_group(ctx_t *ctx, struct packet *pkt)
+{
+	const struct group_entry *group = array_at(&groups, ref_index(pkt->next));
+	const struct group_column *column;
+	__u64 point;
+
+	if (unlikely(!group))
+		return REASON_INTERNAL;
+	/* Stirred each time, or a second group would see only the flows that the first kept. */
+	pkt->hash = (__u32)mix(flow_hash(ctx, pkt), 0) ?: 1;
+	point = (__u64)pkt->hash * group->count;
+	column = &group->columns[bounded(point >> 32, MAX_MEMBERS - 1)];
+	pkt->next = (__u32)point < column->threshold ? column->member : column->alias;
+	return REASON_NONE;
+}
+
+/* The reference stays REF_ONLINK if the neighbour is unknown. */
+static __always_inline enum reason follow_onlink(ctx_t *ctx, struct packet *pkt)
+{
+	union ip6_addr destination;
+
+	if (!is_ip(pkt) || !load_destination(ctx, pkt, &destination))
+		return REASON_BAD_PAYLOAD;
+	pkt->next = find_neighbor(pkt->next, &destination, is_ip4(pkt));
+	return REASON_NONE;
+}
+
+static __always_inline enum reason follow_choices(ctx_t *ctx, struct packet *pkt)
+{
+	for (int step = 0; step < MAX_CHOICES; step++) {
+		__u32 mtu = pkt->mtu;
+
+		switch (ref_kind(pkt->next)) {
+		case REF_CELL:
+			follow_cell(pkt);
+			pkt->mtu = pkt->mtu ?: mtu;
+			break;
+		case REF_GROUP:
+			TRY(follow_group(ctx, pkt));
+			break;
+		case REF_CONDITION:
+			TRY(CALL(follow_conditions)(ctx, pkt));
+			break;
+		case REF_ONLINK:
+			return follow_onlink(ctx, pkt);
+		default:
+			return REASON_NONE;
+		}
+	}
+	return REASON_LOOP;
+}
+SUBPROGRAM(follow_choices)
+
+static __always_inline enum reason choose(ctx_t *ctx, struct packet *pkt)
+{
+	if (ref_kind(pkt->next) == REF_CELL)
+		follow_cell(pkt);
+	return ref_is_choice(pkt->next) ? CALL(follow_choices)(ctx, pkt) : REASON_NONE;
+}

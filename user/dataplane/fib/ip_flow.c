@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "dataplane/fib/ip_flow.h"
+
+#include "base/collections.h"
+#include "dataplane/fib/condition.h"
+#include "dataplane/fib/ip_rules.h"
+#include "dataplane/fib/table_ways.h"
+#include "model/feed.h"
+
+enum {
+	MAX_LEAKS = 4 /* in a row */
+};
+
+static const struct link *vrf_of(uint32_t table)
+{
+	if (table != TABLE_MAIN)
+		hash_for_each(struct link, link, mirror_links())
+			if (link->vrf_table == table)
+				return link;
+	return NULL;
+}
+
+/* Outside a VRF, the first rule that leads a port to the flow's table is taken to name its own. */
+static const char *came_by(const GPtrArray *rules, const struct ip_flow *flow,
+			   const struct link *vrf)
+{
+	for (unsigned int i = 0; !vrf && flow->table != TABLE_MAIN && i < rules->len; i++) {
+		const struct ip_rule *rule = rules->pdata[i];
+		const struct link *link = mirror_link_named(rule->iif);
+
+		if (rule->table == flow->table && !rule->inverted && !rule->own_only && link &&
+		    !mirror_routing_link(link)->vrf_table)
+			return rule->iif;
+	}
+	return vrf ? vrf->name : "";
+}
+
+static bool meets(const struct ip_rule *rule, const struct ip_flow *flow, const struct link *vrf,
+		  const char *iif)
+{
+	bool met = ip_rule_fits(rule, iif, vrf, &flow->destination) &&
+		   (!rule->from.len || prefix_contains(&rule->from, &flow->source));
+
+	return met != rule->inverted;
+}
+
+/* With no way if the table has no route, or throws the packet back. */
+static struct fib_match look_in(uint32_t table, const struct ip_flow *flow)
+{
+	struct fib_match match = fib_lookup(table, &flow->destination, flow->steering);
+
+	for (int leaks = 0; leaks < MAX_LEAKS && match.way; leaks++) {
+		table = condition_leak_table(match.way);
+		if (!table)
+			break;
+		way_release(match.way);
+		match = fib_lookup(table, &flow->destination, flow->steering);
+	}
+	if (match.way && match.way->ref == make_ref(REF_DROP, REASON_NO_ROUTE))
+		g_clear_pointer(&match.way, way_release);
+	return match;
+}
+
+static bool precedes_rules(const struct fib_match *match)
+{
+	if (match->object)
+		return match->object->kind != KIND_LOCATOR && !object_is_in_kernel(match->object);
+	return match->way && ref_kind(match->way->ref) == REF_LOCAL;
+}
+
+static struct fib_match walk(const GPtrArray *rules, const struct ip_flow *flow)
+{
+	const struct link *vrf = vrf_of(flow->table);
+	const char *iif = came_by(rules, flow, vrf);
+
+	for (unsigned int i = 0; i < rules->len;) {
+		const struct ip_rule *rule = rules->pdata[i];
+		uint32_t table = ip_rule_table(rule, vrf);
+		bool met = meets(rule, flow, vrf, iif);
+		struct fib_match match = {};
+
+		if (met && ip_rule_refusal(rule))
+			return (struct fib_match){ .way = way_drop(ip_rule_refusal(rule)) };
+		if (met && rule->action == FR_ACT_TO_TBL)
+			match = look_in(table, flow);
+		if (match.way || (met && vrf && table == flow->table && !flow->is_outer))
+			return match;
+		i = met ? ip_rule_successor(rules, i) : i + 1;
+	}
+	return (struct fib_match){};
+}
+
+struct fib_match ip_flow_lookup(const struct ip_flow *flow)
+{
+	g_autoptr(GPtrArray) rules = ip_rules_of(flow->destination.family);
+	struct fib_match match = look_in(flow->table, flow);
+
+	if (precedes_rules(&match) || !rules->len ||
+	    !(flow->is_outer || ip_rules_cover(flow->table, flow->destination.family)))
+		return match;
+	way_release(match.way);
+	return walk(rules, flow);
+}

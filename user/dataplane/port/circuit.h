@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* Which service takes the frames of a port, or of one of its VLANs. */
+#pragma once
+
+#include "dataplane/fib/way.h"
+
+/* It belongs to the caller, and starts zeroed. */
+struct circuit {
+	int ifindex; /* 0 while it takes nothing */
+	uint32_t port;
+	uint16_t vlan; /* 0 for the whole port */
+	ref_t ref;
+};
+
+/* Returns NULL, or else why not, newly allocated. */
+char *circuit_take(struct circuit *circuit, const char *port, uint16_t vlan, ref_t ref);
+/* For a VLAN device that is a port, on a parent that is one too. A service comes before it. */
+void circuit_take_for_port(struct circuit *circuit, int parent, uint16_t vlan, uint32_t port);
+void circuit_leave(struct circuit *circuit);
+
+/* How much a hook's not seeing VLAN tags would matter. */
+enum tag_need {
+	TAGS_IGNORED,
+	TAGS_CARRIED,  /* they would be lost */
+	TAGS_DECISIVE, /* frames would go to the wrong service */
+};
+
+enum tag_need circuits_tag_need(int ifindex);
+/* Makes the ports that have a service promiscuous, and those that no longer do as they were. */
+void circuits_settle(void);
+/* Notes that a link's promiscuous mode is srbpf's doing, to be undone with its last service. */
+void circuits_own_promiscuity(int ifindex);
+void circuits_end_promiscuity(int ifindex);
+void circuits_stop(void);

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* The sets of addresses that the boundary goes by. */
+#pragma once
+
+#include "dataplane/fib/installer.h"
+#include "maps.h"
+
+/* It belongs to the caller, and starts zeroed. Several may hold one prefix. */
+struct domain_hold {
+	enum domain_set set; /* 0 while it holds nothing */
+	struct prefix prefix;
+	uint8_t zero[2];
+};
+
+void domain_hold(struct domain_hold *hold, enum domain_set set, const struct prefix *prefix);
+void domain_release(struct domain_hold *hold);
+/* Whether the operator has said anything of the domain. Follows TOPIC_DOMAIN. */
+bool domain_is_declared(void);

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* The bytes that an SRv6 headend pushes, and the outer headers of any tunnel. */
+#pragma once
+
+#include "dataplane/fib/way.h"
+#include "model/security.h"
+
+struct encap_plan {
+	const GArray *segments; /* of struct addr, in travel order */
+	enum encap_mode mode;
+	struct addr source;	   /* none for that of `srv6 set` */
+	const struct key *key;	   /* or NULL */
+	unsigned int argument_bit; /* where in the last segment Arg.FE2 goes, unless 0 */
+	/* Unless NULL, the last segment only keeps the place of a route's service SID in this. */
+	const struct prefix *services;
+	uint32_t counter;
+};
+
+/* The way of an encap_entry. */
+struct encap {
+	struct way way;
+	struct prefix last; /* has the last segment of every packet, or a UDP tunnel's far end */
+	GList in_tunnels;
+};
+
+/* Of struct encap: those that push an outer header. */
+const GQueue *encap_tunnels(void);
+/* NULL for any other way, such as one that only stands for an encapsulation behind it. */
+const struct encap *encap_of(const struct way *way);
+struct encap_entry *encap_entry_of(const struct encap *encap);
+struct addr encap_source(const struct encap *encap);
+
+/* The way of a finished entry, which is REF_ENCAP or REF_UDP. Takes over the hold on `next`. */
+struct way *encap_intern(enum ref_kind kind, const struct encap_entry *entry, struct prefix last,
+			 struct way *next);
+
+/* Takes over the hold on `next`. NULL, with why, if that is NULL or there is no source address. */
+struct way *encap_way(const struct encap_plan *plan, struct way *next, char **obstacle);

@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "dataplane/sr/onward.h"
+
+#include "base/collections.h"
+#include "dataplane/fib/downstream.h"
+#include "dataplane/fib/feature.h"
+#include "dataplane/fib/fib.h"
+#include "dataplane/fib/installer.h"
+#include "dataplane/fib/resolver.h"
+#include "dataplane/fib/table.h"
+#include "dataplane/sr/label_table.h"
+#include "model/compress.h"
+#include "model/mpls.h"
+#include "model/sid.h"
+#include "model/target.h"
+
+enum {
+	SID_BITS = 128
+};
+
+/* Its branches are the lookups that a packet meets in turn. All but the last find it local. */
+struct onward {
+	struct way way;
+	GArray *segments, *labels; /* as they go on the wire */
+	void (*changed)(void *context, bool stranded);
+	void *context;
+	GList in_stale; /* has data while it is there */
+};
+
+/* A packet on its way through this node's SIDs. */
+struct journey {
+	const GArray *segments;
+	unsigned int taken;
+	struct addr destination;
+	uint32_t table;
+};
+
+static GQueue stale;
+
+static bool next_segment(struct journey *journey)
+{
+	if (journey->taken == journey->segments->len)
+		return false;
+	journey->destination = g_array_index(journey->segments, struct addr, journey->taken++);
+	return true;
+}
+
+static bool next_csid(struct journey *journey, const struct sid *sid, struct prefix block)
+{
+	const struct addr *old = &journey->destination;
+	struct prefix bare = prefix_of(old, sid->prefix.len);
+
+	if (addr_equal(&bare.addr, old))
+		return next_segment(journey);
+	journey->destination = csid_shifted(old, bare.len, block);
+	return true;
+}
+
+/* RFC 9800 §4.2.1: the index counts down through a container of packed CSIDs. */
+static bool replace_csid(struct journey *journey, unsigned int csid_bits, struct prefix block)
+{
+	unsigned int positions = SID_BITS / csid_bits, index_bits = g_bit_storage(positions - 1);
+	unsigned int index = addr_bits(&journey->destination, SID_BITS - index_bits, index_bits);
+	uint64_t csid;
+
+	if (!index && !next_segment(journey))
+		return false;
+	index = (index ?: positions) - 1;
+	csid = addr_bits(&g_array_index(journey->segments, struct addr, journey->taken - 1),
+			 index * csid_bits, csid_bits);
+	if (!csid)
+		return next_segment(journey);
+	addr_set_bits(&block.addr, block.len, csid_bits, csid);
+	addr_set_bits(&block.addr, SID_BITS - index_bits, index_bits, index);
+	journey->destination = block.addr;
+	return true;
+}
+
+/* The destination's SID, if that only has the next segment looked up: End, End.T or End.LBS. */
+static const struct sid *waypoint_at(const struct journey *journey)
+{
+	struct fib_match match = fib_lookup(journey->table, &journey->destination, false);
+	const struct sid *sid = (const struct sid *)match.object;
+	bool is_sid = sid && sid->object.kind == KIND_SID && ref_kind(match.way->ref) == REF_SID;
+
+	way_release(match.way);
+	if (!is_sid || behaviors[sid->behavior].payloads)
+		return NULL;
+	return behaviors[sid->behavior].binding == BINDS_NOTHING ||
+			       behaviors[sid->behavior].binding == BINDS_TABLE ?
+		       sid :
+		       NULL;
+}
+
+/* False if the packet leaves by its present destination, or ends there. */
+static bool advance(struct journey *journey)
+{
+	const struct sid *sid = waypoint_at(journey);
+	struct prefix own, block;
+
+	if (!sid)
+		return false;
+	if (behaviors[sid->behavior].binding == BINDS_TABLE)
+		journey->table = table_named(&sid->table);
+	if (!(sid->flavors & FLAVORS_CSID))
+		return next_segment(journey);
+	own = prefix_of(&sid->prefix.addr, sid_block_bits(installed_model(), &sid->prefix.addr));
+	block = sid->target_block.addr.family ? sid->target_block : own;
+	return sid->flavors & FLAVOR_NEXT_CSID ?
+		       next_csid(journey, sid, block) :
+		       replace_csid(journey, sid->prefix.len - own.len, block);
+}
+
+static void add_lookup(GArray *lookups, struct way *resolver)
+{
+	g_array_append_vals(lookups, &(struct branch){ .to = resolver }, 1);
+}
+
+/* A block swap need not shorten a container, so the walk is bounded. */
+static void look_up_segments(const GArray *segments, GArray *lookups)
+{
+	struct journey journey = { segments, .table = TABLE_MAIN };
+
+	for (bool more = next_segment(&journey); more && lookups->len < MAX_SEGMENTS;
+	     more = advance(&journey))
+		add_lookup(lookups, resolver_get_covering(&(struct route_key){
+					    .table = journey.table,
+					    .prefix = prefix_of(&journey.destination, SID_BITS) }));
+}
+
+/* Under a Mirror SID the next label is another node's. */
+static bool exposes_own_label(const struct way *resolver)
+{
+	const struct way *entry = resolver->branch_count ? resolver->branches->to : NULL;
+	const struct stack_entry *pop =
+		entry && way_only_pops(entry) ? pool_at(POOL_STACKS, ref_index(entry->ref)) : NULL;
+
+	return pop && !(pop->flags & STACK_CONTEXT);
+}
+
+static void look_up_labels(const GArray *labels, GArray *lookups)
+{
+	array_for_each(label_t, given, labels) {
+		struct way *resolver;
+		uint32_t label = 0;
+
+		label_resolve(*given, srgb_of(NULL, installed_model()), &label, NULL);
+		if (*given & LABEL_ENTROPY || label == LABEL_IMPLICIT_NULL)
+			continue;
+		resolver = label_resolver_get(label);
+		add_lookup(lookups, resolver);
+		if (!exposes_own_label(resolver))
+			return;
+	}
+}
+
+static void look_up(struct onward *onward)
+{
+	g_autoptr(GArray) lookups = g_array_new(false, false, sizeof(struct branch));
+
+	if (onward->segments)
+		look_up_segments(onward->segments, lookups);
+	look_up_labels(onward->labels, lookups);
+	way_set_branches(&onward->way, (struct branch *)lookups->data, lookups->len);
+}
+
+static const struct way *last_lookup(const struct way *way)
+{
+	return way->branches[way->branch_count - 1].to;
+}
+
+/* The first lookup is the list's own way's to judge. */
+static void branch_changed(struct way *way)
+{
+	const struct onward *onward = (const struct onward *)way;
+
+	onward->changed(onward->context, way->branch_count > 1 && !last_lookup(way)->usable);
+}
+
+static void destroy(struct way *way)
+{
+	struct onward *onward = (struct onward *)way;
+
+	if (onward->in_stale.data)
+		g_queue_unlink(&stale, &onward->in_stale);
+	g_clear_pointer(&onward->segments, g_array_unref);
+	g_array_unref(onward->labels);
+}
+
+static const struct way_type type = { .branch_changed = branch_changed, .destroy = destroy };
+
+struct way *onward_new(const struct target *list, void (*changed)(void *context, bool stranded),
+		       void *context)
+{
+	static uint64_t serial;
+	struct onward *onward;
+
+	serial++;
+	onward = way_new(&type, &serial, sizeof(serial), sizeof(*onward));
+	onward->segments = target_segments(list, installed_model(), NULL);
+	onward->labels = g_array_ref(list->labels);
+	onward->changed = changed;
+	onward->context = context;
+	look_up(onward);
+	return &onward->way;
+}
+
+char *onward_obstacle(const struct way *onward)
+{
+	g_autofree char *why = way_obstacle(last_lookup(onward));
+
+	return g_strconcat("after this node's own segment, ", why ?: "no next hop is usable", NULL);
+}
+
+void onward_resolver_changed(const struct way *resolver)
+{
+	for (const GList *parent = resolver->parents.head; parent; parent = parent->next) {
+		struct onward *onward = parent->data;
+
+		if (((const struct way *)parent->data)->type != &type || onward->in_stale.data)
+			continue;
+		onward->in_stale.data = onward;
+		g_queue_push_tail_link(&stale, &onward->in_stale);
+	}
+}
+
+static void onward_settle(void)
+{
+	resolvers_settle();
+	for (GList *item; (item = g_queue_pop_head_link(&stale));)
+		look_up(g_steal_pointer(&item->data));
+}
+
+static void start(void)
+{
+	resolvers_observe(onward_resolver_changed);
+}
+
+const struct feature onward_feature = { .start = start, .compile = onward_settle };

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "dataplane/sr/stack.h"
+
+#include "base/collections.h"
+#include "dataplane/fib/installer.h"
+#include "dataplane/port/replicator.h"
+#include "dataplane/sr/label_table.h"
+#include "dataplane/sr/nexthops.h"
+#include "model/mpls.h"
+#include "model/target.h"
+
+static void append(struct stack_entry *entry, uint32_t label)
+{
+	if (entry->count < MAX_LABELS)
+		entry->labels[entry->count++] = label << LABEL_SHIFT;
+}
+
+/* RFC 3032 §2.1: implicit null is never on the wire. */
+static void append_given(struct stack_entry *entry, label_t given, const struct nexthop *nexthop)
+{
+	uint32_t label = 0;
+
+	if (given & LABEL_INDEX)
+		installer_follow(TOPIC_MPLS);
+	label_resolve(given, srgb_of(nexthop, installed_model()), &label, NULL);
+	if (given & LABEL_ENTROPY) {
+		append(entry, LABEL_ELI);
+		entry->entropy |= 1U << entry->count;
+		append(entry, 0);
+	} else if (label != LABEL_IMPLICIT_NULL) {
+		append(entry, label);
+	}
+}
+
+static void write_labels(struct stack_entry *entry, const struct stack_plan *plan,
+			 const struct nexthop *nexthop)
+{
+	for (unsigned int i = 0; plan->labels && i < plan->labels->len; i++) {
+		const struct nexthop *reader = i == 0 ? nexthop : NULL;
+
+		if (reader && reader->explicit_null)
+			append_given(entry, plan->explicit_null, NULL);
+		else if (!reader || !reader->php)
+			append_given(entry, g_array_index(plan->labels, label_t, i), reader);
+	}
+}
+
+uint8_t stack_pseudowire_flags(const struct target *target)
+{
+	return (target->control_word ? STACK_CONTROL_WORD : 0) |
+	       (target->flow_label ? STACK_FLOW_LABEL : 0);
+}
+
+struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexthop,
+		      struct way *next)
+{
+	struct stack_entry entry = {
+		.next = next ? next->ref : 0,
+		.table = plan->table,
+		.counter = plan->counter,
+		.flags = plan->flags,
+	};
+
+	write_labels(&entry, plan, nexthop);
+	if (!plan->replaces_top && !entry.count && next)
+		return plan->counter ? way_counted(plan->counter, next) : next;
+	if (entry.count > plan->replaces_top)
+		replicator_want();
+	return way_entry(plan->replaces_top ? REF_LABEL : REF_PUSH, &entry,
+			 offsetof(struct stack_entry, labels) +
+				 MAX(entry.count, 1) * sizeof(*entry.labels),
+			 next);
+}
+
+/* A pop and then a repair's push are one swap, which leaves the packet under them alone. */
+static struct way *swap_for_repair(const struct stack_plan *pop, const struct nexthop *nexthop,
+				   struct way *repair)
+{
+	g_autoptr(GArray) labels = nexthop_repair_labels(nexthop);
+	struct stack_plan swap = { .replaces_top = true,
+				   .labels = labels,
+				   .counter = pop->counter };
+	struct way *adjacency = way_hold(repair->branches->to);
+
+	way_release(repair);
+	return stack_way(&swap, &(struct nexthop){ .srgb = nexthop->srgb }, adjacency);
+}
+
+static bool only_pops(const struct stack_plan *plan, const struct nexthop *nexthop)
+{
+	struct stack_entry entry = {};
+
+	write_labels(&entry, plan, nexthop);
+	return plan->replaces_top && !entry.count;
+}
+
+static struct way *wrap(const struct nexthop *nexthop, struct way *adjacency, const void *plan)
+{
+	struct stack_plan own = *(const struct stack_plan *)plan;
+
+	if (nexthop_has_stack(nexthop))
+		own.labels = nexthop->stack;
+	if (ref_kind(adjacency->ref) == REF_PUSH && only_pops(&own, nexthop))
+		return swap_for_repair(&own, nexthop, adjacency);
+	return stack_way(&own, nexthop, adjacency);
+}
+
+/* Midpoint protection. The next label is read as this node's own, so the SRGBs must be the same. */
+static struct way *skip(const void *context)
+{
+	const struct stack_plan *plan = context;
+	struct stack_plan pop = { .replaces_top = true, .counter = plan->counter };
+
+	return plan->replaces_top ? stack_way(&pop, NULL, NULL) : NULL;
+}
+
+static struct way *by_own_table(const struct stack_plan *plan, char **obstacle)
+{
+	struct stack_entry entry = {};
+
+	write_labels(&entry, plan, NULL);
+	if (entry.count)
+		return stack_way(plan, NULL, label_resolver_get(entry.labels[0] >> LABEL_SHIFT));
+	if (plan->replaces_top)
+		return stack_way(plan, NULL, NULL);
+	/* RFC 9256 §5.1: a policy's last resort. A route would only find itself again. */
+	return plan->counter ? way_counted(plan->counter, way_lookup()) :
+			       way_obstructed(obstacle, "implicit null alone needs a next hop");
+}
+
+struct way *stack_way_over(const struct stack_plan *plan, const GArray *nexthops, char **obstacle)
+{
+	struct stack_plan each = *plan;
+	struct way *way;
+
+	if (!nexthops->len)
+		return by_own_table(plan, obstacle);
+	if (nexthops->len == 1 || !plan->counter)
+		return nexthops_way_for(nexthops, &(struct hop_plan){ wrap, skip, plan }, obstacle);
+	/* Uncounted, the next hops' entries are shared with all other labels that have the same. */
+	each.counter = 0;
+	way = nexthops_way_for(nexthops, &(struct hop_plan){ wrap, skip, &each }, obstacle);
+	return way ? way_counted(plan->counter, way) : NULL;
+}

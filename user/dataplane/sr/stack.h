@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* Operations on a label stack. */
+#pragma once
+
+#include "dataplane/fib/way.h"
+#include "model/objects.h"
+
+struct stack_plan {
+	bool replaces_top;     /* or else the labels go on top */
+	const GArray *labels;  /* of label_t, in travel order; may be NULL */
+	label_t explicit_null; /* for a next hop that asks for it */
+	uint8_t flags;	       /* enum stack_flag */
+	uint32_t table;
+	uint32_t counter;
+};
+
+/* The flags for what a target has between its last label and a frame. */
+uint8_t stack_pseudowire_flags(const struct target *target);
+
+/* For one next hop, which may be NULL. With no `next`, what is then on top is looked up. */
+struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexthop,
+		      struct way *next);
+/*
+ * Over `nexthops`, each with its own labels; with none, by way of this node's entry for the first
+ * label. Returns NULL, with why, as the functions of nexthops.h do.
+ */
+struct way *stack_way_over(const struct stack_plan *plan, const GArray *nexthops, char **obstacle);

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* Compiles a target. Each function returns NULL, with why, as those of nexthops.h do. */
+#pragma once
+
+#include "dataplane/fib/way.h"
+#include "model/objects.h"
+
+/* How a target is used, where that is not just as it is given. */
+struct target_use {
+	bool reduced;
+	const struct prefix *last; /* in place of its last segment; Arg.FE2 follows the prefix */
+	const struct prefix *services; /* `last` only keeps the place of each route's SID in it */
+	bool replaces_label;	       /* it is bound to the top label, which goes */
+	uint8_t nulls;		       /* STACK_NULL_IP4 and STACK_NULL_IP6 */
+	uint32_t kernel_table;	       /* of the kernel's own route that it stands for, or 0 */
+	uint32_t counter;	       /* for that label, or else for the list */
+};
+
+struct way *target_way(const struct target *target, char **obstacle);
+struct way *target_way_for(const struct target *target, const struct target_use *use,
+			   char **obstacle);
+/* An outer header to a service SID, as struct service describes one, and then `next`. */
+struct way *target_service_way(const struct prefix *service, struct way *next, char **obstacle);
