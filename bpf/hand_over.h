@@ -4,7 +4,7 @@
 
 #include "ip/condition.h"
 #include "ip/fib.h"
-#include "srv6/chain.h"
+#include "srv6/header_chain.h"
 #include "srv6/srh.h"
 
 /*
@@ -13,7 +13,7 @@
  */
 static __always_inline enum reason hand_to_vrf(ctx_t *ctx __unused, struct packet *pkt)
 {
-	ref_t device = pkt->table == TABLE_MAIN ? 0 : table_way(pkt->table, TABLE_POPPED);
+	ref_t device = pkt->table == TABLE_MAIN ? 0 : table_node(pkt->table, TABLE_POPPED);
 
 	if (device) {
 		pkt->next = device;
@@ -37,11 +37,11 @@ static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 
 	if (otherwise != REASON_UNSUPPORTED_ROUTE || !is_ip(pkt) || pkt->flags & PACKET_ORIGINATED)
 		return otherwise;
-	popped = pkt->label ? table_way(pkt->table, TABLE_POPPED) : 0;
+	popped = pkt->label ? table_node(pkt->table, TABLE_POPPED) : 0;
 	if (popped)
 		device = popped;
 	else if (pkt->table != port->table)
-		device = table_way(pkt->table, TABLE_VRF);
+		device = table_node(pkt->table, TABLE_VRF);
 	else if (port->link.flags & PORT_ISOLATED)
 		return otherwise;
 	if (!device)
@@ -82,7 +82,7 @@ SUBPROGRAM(has_spent_srh)
 /* Whether no ip rule sends a packet for an address of the host elsewhere. */
 static __always_inline bool stays_with_host(ctx_t *ctx, struct packet *pkt)
 {
-	ref_t owner = pkt->next, chain = table_way(pkt->table, TABLE_RULES_TO_HOST);
+	ref_t owner = pkt->next, chain = table_node(pkt->table, TABLE_RULES_TO_HOST);
 	bool stays;
 
 	if (!chain)

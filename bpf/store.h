@@ -50,7 +50,7 @@ struct port_counters port_counters_layout __weak;
 
 DIRECT(ports, struct port_entry);
 DIRECT(adjacencies, struct adjacency_entry);
-DIRECT(cells, struct cell_entry);
+DIRECT(indirects, struct indirect_entry);
 ARRAY(groups, struct group_entry, BPF_F_MMAPABLE);
 PACKED(sids, struct sid_entry);
 DIRECT(routes, struct route_entry);

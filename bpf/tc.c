@@ -15,8 +15,8 @@ enum {
 	LOOPED_BACK = 5 /* PACKET_LOOPBACK: the host's copy of its own multicast or broadcast */
 };
 
-static __always_inline void survey(struct __sk_buff *skb, struct packet *pkt,
-				   enum trace_point point)
+static __always_inline void look_over(struct __sk_buff *skb, struct packet *pkt,
+				      enum trace_point point)
 {
 	trace_begin(skb, pkt, point);
 	if (skb->gso_size)
@@ -68,9 +68,9 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 	struct port_entry *port = entry_at(ports, pkt->port);
 
 	if (unlikely(pkt->port == NO_PORT)) {
-		if (skb->ifindex != settings.loop_in || !loop_restore(skb, pkt))
+		if (skb->ifindex != settings.replicator_in || !replicator_restore(skb, pkt))
 			return false;
-		survey(skb, pkt, TRACE_AT_LOOP);
+		look_over(skb, pkt, TRACE_AT_REPLICATOR);
 		return true;
 	}
 	/* The host's copy has no Ethernet header, and has been through the egress program. */
@@ -79,8 +79,8 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 	if ((port->link.flags & (PORT_TC | PORT_BARE)) != PORT_TC) {
 		if (unlikely(port->link.flags & PORT_BARE))
 			return receive_bare(skb, pkt, verdict);
-		if (take_detour(skb, pkt, verdict)) {
-			trace_begin(skb, pkt, TRACE_AT_DETOUR);
+		if (take_tc_fallback(skb, pkt, verdict)) {
+			trace_begin(skb, pkt, TRACE_AT_TC_FALLBACK);
 			return true;
 		}
 		if (*verdict != VERDICT_PASS || skb_take_delivered(skb) ||
@@ -88,7 +88,7 @@ static __always_inline bool take_frame(struct __sk_buff *skb, struct packet *pkt
 			return false;
 		note_arrival(skb, port);
 	}
-	survey(skb, pkt, TRACE_AT_TC);
+	look_over(skb, pkt, TRACE_AT_TC);
 	return receive(skb, pkt, port, verdict);
 }
 
@@ -126,7 +126,7 @@ static __always_inline int steer_outgoing(struct __sk_buff *skb, struct packet *
 		reason = classify_outgoing(skb, pkt);
 		if (likely(reason == NOT_OURS))
 			return VERDICT_PASS;
-		survey(skb, pkt, TRACE_AT_EGRESS);
+		look_over(skb, pkt, TRACE_AT_EGRESS);
 	}
 	return trace_end(pkt, reason ? drop(skb, pkt, reason) : pipeline(skb, pkt));
 }

@@ -50,7 +50,7 @@ static __always_inline enum reason too_big(ctx_t *ctx, struct packet *pkt)
 		return REASON_TOO_BIG;
 	if (frame_count(pkt) == 1)
 		return PUNT_FRAGMENT;
-	return settings.loop_out ? RESUME_SEGMENTED : REASON_TOO_BIG;
+	return settings.replicator_out ? RESUME_SEGMENTED : REASON_TOO_BIG;
 }
 SUBPROGRAM(too_big)
 
@@ -91,8 +91,8 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 	flags = neighbor.flags;
 	if (frame_longest(pkt) > NETWORK + READ_ONCE(adjacency->plain_mtu) || flags | pkt->mtu) {
 		TRY(check_link(ctx, pkt, adjacency->mtu, flags));
-		if (frame_needs_detour(ctx, pkt, adjacency))
-			flags |= ADJACENCY_DETOUR;
+		if (frame_needs_tc_fallback(ctx, pkt, adjacency))
+			flags |= ADJACENCY_TC_FALLBACK;
 	}
 	if (unlikely(!adjacency->used))
 		adjacency->used = true;
@@ -123,8 +123,8 @@ static __always_inline enum reason transmit_frame(ctx_t *ctx, struct packet *pkt
 	if (unlikely(frame_longest(pkt) > NETWORK + wire->plain_mtu)) {
 		if (frame_longest(pkt) > NETWORK + tag + wire->mtu)
 			return REASON_TOO_BIG;
-		if (frame_needs_detour(ctx, pkt, wire))
-			neighbor.flags |= ADJACENCY_DETOUR;
+		if (frame_needs_tc_fallback(ctx, pkt, wire))
+			neighbor.flags |= ADJACENCY_TC_FALLBACK;
 	}
 	if (unlikely(!wire->used))
 		wire->used = true;
@@ -150,13 +150,15 @@ static __always_inline enum reason deliver(ctx_t *ctx, struct packet *pkt, int *
 		settings.injection.local = true;
 	} else if (pkt->table != port->table) {
 		TRY(write_ethernet(ctx, pkt, owner->source, port->link));
-		TRY(frame_detour(ctx, pkt,
-				 pkt->flags & PACKET_TO_VRF ? DETOUR_TRANSMIT : DETOUR_RECEIVE,
-				 owner->to.scope, verdict));
+		TRY(frame_tc_fallback(ctx, pkt,
+				      pkt->flags & PACKET_TO_VRF ? TC_FALLBACK_TRANSMIT :
+								   TC_FALLBACK_RECEIVE,
+				      owner->to.scope, verdict));
 	} else {
 		TRY(write_ethernet(ctx, pkt, port->link, port->link));
 		if (pkt->flags & PACKET_ELSEWHERE)
-			TRY(frame_detour(ctx, pkt, DETOUR_RECEIVE, port->ifindex, verdict));
+			TRY(frame_tc_fallback(ctx, pkt, TC_FALLBACK_RECEIVE, port->ifindex,
+					      verdict));
 		else
 			TRY(frame_keep(ctx, pkt, verdict));
 	}

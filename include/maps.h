@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * The layout of the maps. It is private to one build, but for the few fields that the next daemon
- * finds by name: see user/dataplane/legacy.c.
+ * finds by name: see user/dataplane/handover.c.
  *
  * The daemon writes arrays through shared memory while packets read them. An entry is therefore
  * either complete before anything refers to it and constant from then on, or made of words that

@@ -20,8 +20,8 @@ enum trace_point {
 	TRACE_AT_TC,
 	TRACE_AT_EGRESS,
 	TRACE_AT_DAEMON,
-	TRACE_AT_DETOUR, /* tc goes on from where XDP stopped */
-	TRACE_AT_LOOP,	 /* a copy or a segment, out of the replication device */
+	TRACE_AT_TC_FALLBACK, /* tc goes on from where XDP stopped */
+	TRACE_AT_REPLICATOR,  /* a copy or a segment, out of the replication device */
 };
 
 enum trace_action {

@@ -30,7 +30,7 @@ struct trie_branch {
 };
 
 /* It stays within one half of the address. */
-struct trie_chain {
+struct trie_skip {
 	__u64 bits; /* from the top down; unless it is REF_HALF, the low byte says how many */
 	ref_t hit;
 	ref_t miss;
@@ -40,5 +40,5 @@ struct trie_chain {
 union trie_entry {
 	ref_t fan[TRIE_SLOTS];
 	struct trie_branch branch;
-	struct trie_chain chain;
+	struct trie_skip skip;
 };

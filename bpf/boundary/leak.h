@@ -3,7 +3,7 @@
 #pragma once
 
 #include "boundary/boundary.h"
-#include "srv6/chain.h"
+#include "srv6/header_chain.h"
 
 enum {
 	ICMP4_UNREACHABLE = 3,
@@ -45,7 +45,7 @@ static __always_inline enum reason peek_header(ctx_t *ctx, struct packet *pkt)
 SUBPROGRAM(peek_header)
 
 /* Finds the first SRH and the upper layer of the IPv6 packet at pkt->cursor. */
-static __always_inline enum reason peek_chain(ctx_t *ctx, struct packet *pkt)
+static __always_inline enum reason peek_headers(ctx_t *ctx, struct packet *pkt)
 {
 	const struct ip6 *ip = frame_at(ctx, pkt->cursor, sizeof(*ip));
 
@@ -62,7 +62,7 @@ static __always_inline enum reason peek_chain(ctx_t *ctx, struct packet *pkt)
 	}
 	return pkt->srh && !(pkt->flags & PACKET_CUSTOMER) ? REASON_LEAK : REASON_NONE;
 }
-SUBPROGRAM(peek_chain)
+SUBPROGRAM(peek_headers)
 
 static __always_inline enum reason peek_segment(ctx_t *ctx, struct packet *pkt)
 {
@@ -79,7 +79,7 @@ static __always_inline enum reason check_quote(ctx_t *ctx, struct packet *pkt)
 	const struct srh *srh;
 	__u32 count;
 
-	TRY(CALL(peek_chain)(ctx, pkt));
+	TRY(CALL(peek_headers)(ctx, pkt));
 	srh = pkt->srh ? frame_at(ctx, pkt->srh, sizeof(*srh)) : NULL;
 	count = srh ? srh->hdr_ext_len / 2 : 0;
 	pkt->cursor = pkt->srh + sizeof(*srh);
@@ -187,7 +187,7 @@ static __always_inline enum reason check_ip6_leak(ctx_t *ctx, struct packet *pkt
 
 	if (ip && ip->next_header != NEXT_TCP && ip->next_header != NEXT_UDP)
 		frame_pull(ctx, LEAK_REACH);
-	TRY(CALL(peek_chain)(ctx, pkt));
+	TRY(CALL(peek_headers)(ctx, pkt));
 	at = pkt->upper;
 	icmp = frame_at(ctx, at, sizeof(*icmp));
 	if (pkt->upper_type != NEXT_ICMPV6 || !icmp || icmp->type >= ICMPV6_ECHO)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "mpls/stack.h"
-#include "srv6/chain.h"
+#include "srv6/header_chain.h"
 
 enum {
 	GSO_DEPTH = 12, /* headers before the payload */

@@ -10,9 +10,9 @@ typedef struct __sk_buff ctx_t;
 #endif
 #define HOOK_HAS_GSO
 
-#include "hook/detour.h"
-#include "hook/loop.h"
+#include "hook/replicator.h"
 #include "hook/skb.h"
+#include "hook/tc_fallback.h"
 #include "packet.h"
 
 enum {
@@ -138,9 +138,9 @@ static __always_inline enum reason settle(ctx_t *ctx, const struct packet *pkt)
 	return skb_set_protocol(ctx, pkt->type) ? REASON_NO_ROOM : REASON_NONE;
 }
 
-static __always_inline int redirect(ctx_t *ctx, enum detour_action action, __u32 ifindex)
+static __always_inline int redirect(ctx_t *ctx, enum tc_fallback_action action, __u32 ifindex)
 {
-	if (action == DETOUR_RECEIVE) {
+	if (action == TC_FALLBACK_RECEIVE) {
 		skb_forget_checksum(ctx);
 		skb_mark_delivered(ctx);
 		return (int)bpf_redirect(ifindex, BPF_F_INGRESS);
@@ -149,9 +149,9 @@ static __always_inline int redirect(ctx_t *ctx, enum detour_action action, __u32
 	return (int)bpf_redirect(ifindex, 0);
 }
 
-static __always_inline enum reason frame_detour(ctx_t *ctx, const struct packet *pkt,
-						enum detour_action action, __u32 ifindex,
-						int *verdict)
+static __always_inline enum reason frame_tc_fallback(ctx_t *ctx, const struct packet *pkt,
+						     enum tc_fallback_action action, __u32 ifindex,
+						     int *verdict)
 {
 	if (!is_frame(pkt))
 		TRY(settle(ctx, pkt));
@@ -159,9 +159,9 @@ static __always_inline enum reason frame_detour(ctx_t *ctx, const struct packet 
 	return REASON_NONE;
 }
 
-static __always_inline bool frame_needs_detour(ctx_t *ctx __unused,
-					       const struct packet *pkt __unused,
-					       const struct adjacency_entry *adjacency __unused)
+static __always_inline bool
+frame_needs_tc_fallback(ctx_t *ctx __unused, const struct packet *pkt __unused,
+			const struct adjacency_entry *adjacency __unused)
 {
 	return false;
 }
@@ -187,7 +187,7 @@ static __always_inline bool is_tunnel(ctx_t *ctx, const struct packet *pkt)
  */
 static __always_inline bool has_lost_its_tunnel(ctx_t *ctx, const struct packet *pkt)
 {
-	return ctx->gso_size && settings.loop_out && is_ip(pkt) && !is_tunnel(ctx, pkt) &&
+	return ctx->gso_size && settings.replicator_out && is_ip(pkt) && !is_tunnel(ctx, pkt) &&
 	       skb_claims_tunnel(ctx);
 }
 
@@ -201,7 +201,7 @@ static __always_inline enum reason redirect_by_neighbor(ctx_t *ctx, const struct
 	struct bpf_redir_neigh neighbor = { .nh_family = to->is_ip4 ? FAMILY_IP4 : FAMILY_IP6 };
 
 	if (!is_ip(pkt) || (is_ip6(pkt) && to->is_ip4))
-		return ctx->gso_size && settings.loop_out ? RESUME_SEGMENTED : PUNT_NEIGHBOR;
+		return ctx->gso_size && settings.replicator_out ? RESUME_SEGMENTED : PUNT_NEIGHBOR;
 	__builtin_memcpy(neighbor.ipv6_nh, to->bytes, sizeof(neighbor.ipv6_nh));
 	bpf_redirect_neigh(to->scope, &neighbor, sizeof(neighbor), 0);
 	return REASON_NONE;
@@ -249,7 +249,7 @@ static __always_inline enum reason frame_send(ctx_t *ctx, struct packet *pkt,
 		if (has_lost_its_tunnel(ctx, pkt))
 			return RESUME_SEGMENTED;
 	}
-	return frame_detour(ctx, pkt, DETOUR_TRANSMIT, adjacency->to.scope, verdict);
+	return frame_tc_fallback(ctx, pkt, TC_FALLBACK_TRANSMIT, adjacency->to.scope, verdict);
 }
 
 static __always_inline enum reason frame_keep(ctx_t *ctx, const struct packet *pkt, int *verdict)
@@ -265,10 +265,10 @@ static __always_inline enum reason frame_resume(ctx_t *ctx, struct packet *pkt, 
 {
 	if (!is_frame(pkt))
 		TRY(settle(ctx, pkt));
-	return loop_redirect(ctx, pkt, verdict);
+	return replicator_redirect(ctx, pkt, verdict);
 }
 
 static __always_inline enum reason frame_copy(ctx_t *ctx, struct packet *pkt, ref_t next)
 {
-	return loop_copy(ctx, pkt, next);
+	return replicator_copy(ctx, pkt, next);
 }

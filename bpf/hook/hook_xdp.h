@@ -7,8 +7,8 @@
 typedef struct xdp_md ctx_t;
 #define HOOKED(name) xdp_##name
 
-#include "hook/detour.h"
 #include "hook/room.h"
+#include "hook/tc_fallback.h"
 #include "packet.h"
 #include "store.h"
 
@@ -19,7 +19,7 @@ enum {
 	/* What all but a few drivers leave in front of a frame, less the kernel's own share. */
 	SURE_HEADROOM = 192 - 40,
 	/* Kept free for the last step, which adds a detour's header or else a VLAN tag. */
-	SENDING_ROOM = sizeof(struct detour),
+	SENDING_ROOM = sizeof(struct tc_fallback),
 };
 
 /* How many frames the packet stands for. */
@@ -50,7 +50,7 @@ static __always_inline bool frame_is_forged(ctx_t *ctx)
 {
 	const struct eth *eth = frame_at(ctx, 0, sizeof(*eth));
 
-	return eth && is_detour(eth);
+	return eth && is_tc_fallback(eth);
 }
 
 /* Brings the first `len` bytes within reach of frame_at(), where the hook can. */
@@ -176,38 +176,39 @@ static __always_inline bool hook_serves_vlans(void)
 }
 
 /* Puts `len` bytes in front of the frame, beginning with a detour's header. */
-static __always_inline void *begin_detour(ctx_t *ctx, struct packet *pkt, const __u32 len,
-					  enum detour_action action, __u32 ifindex)
+static __always_inline void *begin_tc_fallback(ctx_t *ctx, struct packet *pkt, const __u32 len,
+					       enum tc_fallback_action action, __u32 ifindex)
 {
-	struct detour *detour;
+	struct tc_fallback *tc_fallback;
 
 	if (!extend_front(ctx, pkt, len))
 		return NULL;
-	detour = frame_at(ctx, 0, len);
-	if (detour)
-		*detour = (struct detour){
-			.action = action ^ settings.detour_key,
+	tc_fallback = frame_at(ctx, 0, len);
+	if (tc_fallback)
+		*tc_fallback = (struct tc_fallback){
+			.action = action ^ settings.tc_fallback_key,
 			.ifindex = ifindex,
-			.mark = bpf_htons(DETOUR_MARK),
+			.mark = bpf_htons(TC_FALLBACK_MARK),
 			.instance = settings.instance,
 			.type = bpf_htons(ETHERTYPE_IP4),
 		};
-	return detour;
+	return tc_fallback;
 }
 
 /* Has tc send the finished frame out of a device, or into it. */
-static __always_inline enum reason
-frame_detour(ctx_t *ctx, struct packet *pkt, enum detour_action action, __u32 ifindex, int *verdict)
+static __always_inline enum reason frame_tc_fallback(ctx_t *ctx, struct packet *pkt,
+						     enum tc_fallback_action action, __u32 ifindex,
+						     int *verdict)
 {
-	if (!begin_detour(ctx, pkt, sizeof(struct detour), action, ifindex))
+	if (!begin_tc_fallback(ctx, pkt, sizeof(struct tc_fallback), action, ifindex))
 		return REASON_NO_ROOM;
 	*verdict = XDP_PASS;
 	return REASON_NONE;
 }
 
 /* Whether the egress driver would refuse this frame from this hook, though it takes others. */
-static __always_inline bool frame_needs_detour(ctx_t *ctx, const struct packet *pkt,
-					       const struct adjacency_entry *adjacency)
+static __always_inline bool frame_needs_tc_fallback(ctx_t *ctx, const struct packet *pkt,
+						    const struct adjacency_entry *adjacency)
 {
 	if (adjacency->quirks & QUIRK_ONE_BUFFER &&
 	    CTX_POINTER(ctx, data_end) - CTX_POINTER(ctx, data) < pkt->len)
@@ -230,11 +231,11 @@ static __always_inline enum reason frame_send(ctx_t *ctx, struct packet *pkt,
 {
 	__u32 ifindex = adjacency->to.scope;
 
-	if (unlikely(flags & (ADJACENCY_DETOUR | ADJACENCY_TAGGED))) {
+	if (unlikely(flags & (ADJACENCY_TC_FALLBACK | ADJACENCY_TAGGED))) {
 		if (unlikely(needs_tc_to_send(pkt, adjacency)))
 			return RESUME_AT_TC;
-		if (flags & ADJACENCY_DETOUR)
-			return frame_detour(ctx, pkt, DETOUR_TRANSMIT, ifindex, verdict);
+		if (flags & ADJACENCY_TC_FALLBACK)
+			return frame_tc_fallback(ctx, pkt, TC_FALLBACK_TRANSMIT, ifindex, verdict);
 		TRY(frame_tag(ctx, pkt, adjacency->tag));
 		pkt->len -= sizeof(adjacency->tag); /* a VLAN device does not count its tag */
 		ifindex = adjacency->parent;
@@ -258,7 +259,7 @@ static __always_inline enum reason frame_resume(ctx_t *ctx, struct packet *pkt, 
 
 	if (pkt->flags & PACKET_ORIGINATED)
 		return REASON_NO_ROOM;
-	head = begin_detour(ctx, pkt, sizeof(*head), DETOUR_RESUME, 0);
+	head = begin_tc_fallback(ctx, pkt, sizeof(*head), TC_FALLBACK_RESUME, 0);
 	if (!head)
 		return REASON_NO_ROOM;
 	head->progress = pkt->progress;

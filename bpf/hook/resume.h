@@ -2,9 +2,9 @@
 /* tc's end of a detour. */
 #pragma once
 
-#include "hook/detour.h"
+#include "hook/tc_fallback.h"
 #include "punt.h"
-#include "srv6/chain.h"
+#include "srv6/header_chain.h"
 
 /*
  * When generic XDP copies an skb, it loses the length of the Ethernet header, and tc's data begins
@@ -12,17 +12,17 @@
  */
 static __always_inline long regain_header(struct __sk_buff *skb)
 {
-	const struct detour *first = frame_at(skb, 0, sizeof(*first));
+	const struct tc_fallback *first = frame_at(skb, 0, sizeof(*first));
 
 	if (first && first->instance == settings.instance)
 		return 0;
 	return bpf_skb_change_head(skb, sizeof(*first), 0);
 }
 
-static __always_inline enum reason cut_detour(struct __sk_buff *skb, struct packet *pkt,
-					      enum detour_action action)
+static __always_inline enum reason cut_tc_fallback(struct __sk_buff *skb, struct packet *pkt,
+						   enum tc_fallback_action action)
 {
-	bool resumes = action == DETOUR_RESUME;
+	bool resumes = action == TC_FALLBACK_RESUME;
 
 	if (regain_header(skb) ||
 	    (resumes && frame_load(skb, NETWORK, &pkt->progress, sizeof(pkt->progress))) ||
@@ -35,34 +35,38 @@ static __always_inline enum reason cut_detour(struct __sk_buff *skb, struct pack
 }
 
 /* A packet for the device that it is on goes on from here, or generic XDP would see it again. */
-static __always_inline int finish_detour(struct __sk_buff *skb, const struct detour *detour)
+static __always_inline int finish_tc_fallback(struct __sk_buff *skb,
+					      const struct tc_fallback *tc_fallback)
 {
 	enum {
 		TO_THIS_HOST = 0 /* PACKET_HOST */
 	};
 
-	if (detour->action != DETOUR_RECEIVE || detour->ifindex != skb->ifindex ||
+	if (tc_fallback->action != TC_FALLBACK_RECEIVE || tc_fallback->ifindex != skb->ifindex ||
 	    bpf_skb_change_type(skb, TO_THIS_HOST))
-		return redirect(skb, detour->action, detour->ifindex);
+		return redirect(skb, tc_fallback->action, tc_fallback->ifindex);
 	skb_mark_delivered(skb);
 	return VERDICT_PASS;
 }
 
 /* Like receive(), on a port that has XDP. */
-static __always_inline bool take_detour(struct __sk_buff *skb, struct packet *pkt, int *verdict)
+static __always_inline bool take_tc_fallback(struct __sk_buff *skb, struct packet *pkt,
+					     int *verdict)
 {
-	struct detour detour;
+	struct tc_fallback tc_fallback;
 	enum reason reason;
 
-	if (bpf_skb_load_bytes_relative(skb, 0, &detour, sizeof(detour), BPF_HDR_START_MAC) ||
-	    !is_detour((const struct eth *)&detour) || detour.instance != settings.instance)
+	if (bpf_skb_load_bytes_relative(skb, 0, &tc_fallback, sizeof(tc_fallback),
+					BPF_HDR_START_MAC) ||
+	    !is_tc_fallback((const struct eth *)&tc_fallback) ||
+	    tc_fallback.instance != settings.instance)
 		return false;
-	detour.action ^= settings.detour_key;
-	if (detour.action > DETOUR_RESUME)
+	tc_fallback.action ^= settings.tc_fallback_key;
+	if (tc_fallback.action > TC_FALLBACK_RESUME)
 		return false;
-	reason = cut_detour(skb, pkt, detour.action);
-	if (reason || detour.action != DETOUR_RESUME) {
-		*verdict = reason ? drop(skb, pkt, reason) : finish_detour(skb, &detour);
+	reason = cut_tc_fallback(skb, pkt, tc_fallback.action);
+	if (reason || tc_fallback.action != TC_FALLBACK_RESUME) {
+		*verdict = reason ? drop(skb, pkt, reason) : finish_tc_fallback(skb, &tc_fallback);
 		return false;
 	}
 	/* The kernel took the detour's header for that of a frame to another host. */

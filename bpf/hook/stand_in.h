@@ -17,7 +17,7 @@ static __always_inline bool is_for_other_daemon(struct __sk_buff *skb,
 {
 	const struct eth *eth = frame_at(skb, 0, sizeof(*eth));
 
-	return port->circuit && eth && is_detour(eth) && !is_addressed_to(eth, port->link);
+	return port->circuit && eth && is_tc_fallback(eth) && !is_addressed_to(eth, port->link);
 }
 
 /*

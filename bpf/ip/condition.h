@@ -66,7 +66,7 @@ static __always_inline ref_t look_in(ctx_t *ctx, const struct packet *pkt, __u32
 static __always_inline int take_condition(ctx_t *ctx, struct packet *pkt)
 {
 	const struct condition_entry *condition = entry_at(conditions, ref_index(pkt->next));
-	const struct cell_entry *cell;
+	const struct indirect_entry *indirect;
 
 	if (condition->test == IF_ROUTED || condition->test == IF_LOCAL) {
 		pkt->cursor = condition->miss;
@@ -77,9 +77,9 @@ static __always_inline int take_condition(ctx_t *ctx, struct packet *pkt)
 		pkt->next = holds(ctx, pkt, condition) ? condition->hit : condition->miss;
 	}
 	/* A shorter prefix is behind a cell, and the caller must see what kind of route it has. */
-	cell = entry_at(cells, ref_index(pkt->next));
-	if (ref_kind(pkt->next) == REF_CELL && !cell->mtu)
-		pkt->next = READ_ONCE(cell->next);
+	indirect = entry_at(indirects, ref_index(pkt->next));
+	if (ref_kind(pkt->next) == REF_INDIRECT && !indirect->mtu)
+		pkt->next = READ_ONCE(indirect->next);
 	if (pkt->next == make_ref(REF_DROP, REASON_NO_ROUTE) && pkt->cursor) {
 		pkt->next = pkt->cursor;
 		pkt->cursor = 0;

@@ -6,7 +6,7 @@
 #include "ip/ip.h"
 #include "ip/lpm.h"
 
-KEYED(table_ways, BPF_MAP_TYPE_HASH, sizeof(struct table_key), 6 * MAX_TABLES);
+KEYED(table_nodes, BPF_MAP_TYPE_HASH, sizeof(struct table_key), 6 * MAX_TABLES);
 
 /* The adjacency of the neighbour at `addr` on the link of `onlink`, or else `onlink` again. */
 static __always_inline ref_t find_neighbor(ref_t onlink, const union ip6_addr *addr, bool ip4)
@@ -77,9 +77,9 @@ static __always_inline void order_loads(__u64 *own)
 		__atomic_exchange_n(own, *own, __ATOMIC_SEQ_CST);
 }
 
-static __always_inline ref_t table_way(__u32 table, enum table_way which)
+static __always_inline ref_t table_node(__u32 table, enum table_node which)
 {
-	const ref_t *found = bpf_map_lookup_elem(&table_ways, &(struct table_key){ table, which });
+	const ref_t *found = bpf_map_lookup_elem(&table_nodes, &(struct table_key){ table, which });
 
 	return found ? *found : 0;
 }
@@ -124,7 +124,7 @@ __weak __noinline int HOOKED(fib_search)(struct fib_cache_entry *entry)
 	ref = trie_lookup(entry->table, addr, ip4);
 	if (unlikely(settings.modes & NODE_IP_RULES) && question < ASK_TABLE_IP6 &&
 	    !precedes_ip_rules(ref))
-		ref = table_way(entry->table, ip4 ? TABLE_RULES_IP4 : TABLE_RULES_IP6) ?: ref;
+		ref = table_node(entry->table, ip4 ? TABLE_RULES_IP4 : TABLE_RULES_IP6) ?: ref;
 	entry->ref = ref_kind(ref) == REF_ONLINK ? find_neighbor(ref, addr, ip4) : ref;
 	return 0;
 }

@@ -46,14 +46,14 @@ static __always_inline ref_t follow_branch(const struct trie_branch *branch, __u
 	return READ_ONCE(branch->runs[bounded(group->before + begun - 1, MAX_BRANCH_RUNS - 1)]);
 }
 
-static __always_inline ref_t follow_chain(const struct trie_chain *chain, __u32 len,
-					  const union ip6_addr *addr, __u32 *depth)
+static __always_inline ref_t follow_skip(const struct trie_skip *skip, __u32 len,
+					 const union ip6_addr *addr, __u32 *depth)
 {
 	__u64 half = bpf_be64_to_cpu(addr->half[bounded(*depth / sizeof(half), 1)]);
-	__u64 differing = (half << *depth % sizeof(half) * 8) ^ chain->bits;
+	__u64 differing = (half << *depth % sizeof(half) * 8) ^ skip->bits;
 
 	*depth += len / 8;
-	return differing >> (HALF_BITS - len) ? READ_ONCE(chain->miss) : READ_ONCE(chain->hit);
+	return differing >> (HALF_BITS - len) ? READ_ONCE(skip->miss) : READ_ONCE(skip->hit);
 }
 
 /* Moves `depth` on to the byte of the address that the result stands for. */
@@ -63,9 +63,9 @@ static __always_inline ref_t follow_node(ref_t ref, const union ip6_addr *addr, 
 	__u8 slot;
 
 	if (ref >= make_ref(REF_HALF, 0))
-		return follow_chain(&node->chain, HALF_BITS, addr, depth);
-	if (ref >= make_ref(REF_CHAIN, 0))
-		return follow_chain(&node->chain, (__u8)node->chain.bits, addr, depth);
+		return follow_skip(&node->skip, HALF_BITS, addr, depth);
+	if (ref >= make_ref(REF_SKIP, 0))
+		return follow_skip(&node->skip, (__u8)node->skip.bits, addr, depth);
 	slot = addr->bytes[bounded((*depth)++, sizeof(*addr) - 1)];
 	return ref >= make_ref(REF_BRANCH, 0) ? follow_branch(&node->branch, slot) :
 						READ_ONCE(node->fan[slot]);

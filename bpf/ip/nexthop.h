@@ -9,12 +9,12 @@ enum {
 	MAX_CHOICES = 8
 };
 
-static __always_inline void follow_cell(struct packet *pkt)
+static __always_inline void follow_indirect(struct packet *pkt)
 {
-	const struct cell_entry *cell = entry_at(cells, ref_index(pkt->next));
+	const struct indirect_entry *indirect = entry_at(indirects, ref_index(pkt->next));
 
-	pkt->next = READ_ONCE(cell->next);
-	pkt->mtu = cell->mtu;
+	pkt->next = READ_ONCE(indirect->next);
+	pkt->mtu = indirect->mtu;
 }
 
 static __always_inline enum reason follow_group(ctx_t *ctx, struct packet *pkt)
@@ -50,8 +50,8 @@ static __always_inline enum reason follow_choices(ctx_t *ctx, struct packet *pkt
 		__u32 mtu = pkt->mtu;
 
 		switch (ref_kind(pkt->next)) {
-		case REF_CELL:
-			follow_cell(pkt);
+		case REF_INDIRECT:
+			follow_indirect(pkt);
 			pkt->mtu = pkt->mtu ?: mtu;
 			break;
 		case REF_GROUP:
@@ -72,7 +72,7 @@ SUBPROGRAM(follow_choices)
 
 static __always_inline enum reason choose(ctx_t *ctx, struct packet *pkt)
 {
-	if (ref_kind(pkt->next) == REF_CELL)
-		follow_cell(pkt);
+	if (ref_kind(pkt->next) == REF_INDIRECT)
+		follow_indirect(pkt);
 	return ref_is_choice(pkt->next) ? CALL(follow_choices)(ctx, pkt) : REASON_NONE;
 }

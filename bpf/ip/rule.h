@@ -3,7 +3,7 @@
 #pragma once
 
 #include "ip/condition.h"
-#include "srv6/chain.h"
+#include "srv6/header_chain.h"
 
 /*
  * What rules ask about a packet. It is in the scratch area, since each rule is a call of its own.

@@ -29,7 +29,7 @@ static __always_inline struct udp *udp_header(ctx_t *ctx, const struct packet *p
 static __always_inline bool may_be_unfinished(ctx_t *ctx __unused)
 {
 #ifdef HOOK_HAS_GSO
-	return ctx->ifindex != settings.loop_in;
+	return ctx->ifindex != settings.replicator_in;
 #else
 	return false;
 #endif

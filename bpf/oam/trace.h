@@ -248,7 +248,7 @@ __weak __noinline int HOOKED(trace_outcome)(struct packet *pkt)
 static __always_inline void trace_begin(ctx_t *ctx, const struct packet *pkt,
 					enum trace_point point)
 {
-	const union trace_hint hint = { .type = point >= TRACE_AT_DETOUR ? pkt->type : 0 };
+	const union trace_hint hint = { .type = point >= TRACE_AT_TC_FALLBACK ? pkt->type : 0 };
 
 	if (unlikely(settings.modes & NODE_TRACE))
 		CALL(trace_arrival)(ctx, pkt->row, point, pkt->len, hint.word);

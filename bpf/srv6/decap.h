@@ -116,7 +116,7 @@ static __always_inline enum reason upper_layer(ctx_t *ctx, struct packet *pkt,
 	enum payload payload;
 
 	/* RFC 8986 §7: the choice among adjacencies is made on the outer header. */
-	if (unlikely(sid->next) && ref_kind(sid->next) == REF_CELL)
+	if (unlikely(sid->next) && ref_kind(sid->next) == REF_INDIRECT)
 		flow_hash(ctx, pkt);
 	if (pkt->upper_type == NEXT_IPV4 && likely(sid->payloads & PAYLOAD_IPV4))
 		return decapsulate_ip(ctx, pkt, sid, true);

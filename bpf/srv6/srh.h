@@ -2,7 +2,7 @@
 /* Reading and removing the SRH at pkt->srh (RFC 8754 §2). */
 #pragma once
 
-#include "srv6/chain.h"
+#include "srv6/header_chain.h"
 #include "store.h"
 
 static __always_inline struct srh *srh_of(ctx_t *ctx, const struct packet *pkt)

@@ -38,13 +38,13 @@ struct condition_entry {
 	struct masked_addr from, to;
 };
 
-/* The key of `table_ways`. */
+/* The key of `table_nodes`. */
 struct table_key {
 	__u32 table;
 	__u32 which;
 };
 
-enum table_way {
+enum table_node {
 	TABLE_RULES_IP6, /* the first condition for its packets, unless they need only the table */
 	TABLE_RULES_IP4,
 	TABLE_RULES_TO_HOST, /* for IPv6 to the host, if a rule may come before its `local` route */

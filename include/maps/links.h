@@ -49,8 +49,8 @@ struct circuit_key {
 enum adjacency_flag {
 	ADJACENCY_UNRESOLVED = 1 << 0,
 	ADJACENCY_DOWN = 1 << 1,
-	ADJACENCY_DETOUR = 1 << 2, /* XDP cannot transmit there */
-	ADJACENCY_TAGGED = 1 << 3, /* XDP transmits on the parent of a VLAN device */
+	ADJACENCY_TC_FALLBACK = 1 << 2, /* XDP cannot transmit there */
+	ADJACENCY_TAGGED = 1 << 3,	/* XDP transmits on the parent of a VLAN device */
 	ADJACENCY_EDGE = 1 << 4,
 };
 

@@ -23,7 +23,7 @@ enum ref_kind {
 	REF_PORT,   /* in `circuits`: the VLAN is an interface of its own */
 	REF_BRIDGE, /* after a SID that decapsulates Ethernet */
 	/* These choose among other references. */
-	REF_CELL,
+	REF_INDIRECT,
 	REF_GROUP,
 	REF_CONDITION,
 	REF_ONLINK, /* the adjacency of a link whose neighbour the destination is */
@@ -39,7 +39,7 @@ enum ref_kind {
 	/* These are nodes of the FIB, and never leave it. */
 	REF_FAN,
 	REF_BRANCH,
-	REF_CHAIN,
+	REF_SKIP,
 	REF_HALF, /* a chain of 64 bits */
 	REF_KIND_COUNT,
 };
@@ -80,10 +80,10 @@ _Static_assert(REF_RUN(ADJACENCY, LOCAL) == (REF_BIT(ADJACENCY) | REF_BIT(WIRE) 
 
 static inline bool ref_is_choice(ref_t ref)
 {
-	return ref >= make_ref(REF_CELL, 0) && ref < make_ref(REF_SID, 0);
+	return ref >= make_ref(REF_INDIRECT, 0) && ref < make_ref(REF_SID, 0);
 }
-_Static_assert(REF_RUN(CELL, SID) == (REF_BIT(CELL) | REF_BIT(GROUP) | REF_BIT(CONDITION) |
-				      REF_BIT(ONLINK) | REF_BIT(SID)),
+_Static_assert(REF_RUN(INDIRECT, SID) == (REF_BIT(INDIRECT) | REF_BIT(GROUP) | REF_BIT(CONDITION) |
+					  REF_BIT(ONLINK) | REF_BIT(SID)),
 	       "choose() follows every kind from REF_CELL to before REF_SID");
 
 /* These two are only for what has come out of the trie. */
@@ -107,13 +107,13 @@ static inline bool ref_is_trie_node(ref_t ref)
 {
 	return ref >= make_ref(REF_FAN, 0);
 }
-_Static_assert(REF_BRANCH == REF_FAN + 1 && REF_CHAIN == REF_FAN + 2 && REF_HALF == REF_FAN + 3 &&
+_Static_assert(REF_BRANCH == REF_FAN + 1 && REF_SKIP == REF_FAN + 2 && REF_HALF == REF_FAN + 3 &&
 		       REF_KIND_COUNT == REF_FAN + 4,
 	       "follow_node() takes every kind from REF_FAN on, by this order");
 _Static_assert(REF_KIND_COUNT <= 1 << (32 - REF_INDEX_BITS), "a kind fits its bits");
 
 /* A reference that can change under everything that points at it. */
-struct cell_entry {
+struct indirect_entry {
 	ref_t next;
 	__u32 mtu; /* lowers the link's, unless 0 */
 };

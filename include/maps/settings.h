@@ -38,10 +38,10 @@ struct settings {
 	__u32 first_rule;
 	__u32 oam_rate; /* copies a second, on each CPU */
 	/* The ends of the replication device, or 0. */
-	__u32 loop_out;
-	__u32 loop_in;
+	__u32 replicator_out;
+	__u32 replicator_in;
 	__u64 daemon_cookie;	   /* of the socket that the daemon sends from */
-	__u16 detour_key;	   /* random, like `instance` */
+	__u16 tc_fallback_key;	   /* random, like `instance` */
 	__be16 reflected_ports[2]; /* S-BFD's and STAMP's, or 0 */
 	struct injection injection;
 	ref_t roots[2 * DIRECT_TABLES]; /* of IPv6 and IPv4; higher tables are in `root_hash` */

@@ -10,12 +10,12 @@ static bool complete(struct request *request, GError **error)
 	g_autoptr(json_t) problems = json_array();
 	struct model *empty = model_new(), *read = NULL;
 	g_auto(completion_t) completion = { .previous = empty, .files = request->files };
-	g_auto(survey_t) survey = { .model = empty };
+	g_auto(validation_t) validation = { .model = empty };
 
 	if (request->input)
 		read = config_read("-", request->input, &completion, problems, error);
 	else if (object && object->line && object_is_incomplete(object))
-		object_complete(object, &completion, &survey, true, error);
+		object_complete(object, &completion, &validation, true, error);
 	model_free(read);
 	model_free(empty);
 	return !*error;

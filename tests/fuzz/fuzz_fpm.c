@@ -7,9 +7,9 @@
 #include "messages.h"
 
 #include "feed/linux/zebra.h"
-#include "kernel/chain.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"
+#include "kernel/route_list.h"
 #include "kernel/tunnel_source.h"
 
 struct addr tunnel_source_ask(void)
@@ -31,7 +31,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	links_start();
 	nexthops_start();
-	chains_start();
+	route_lists_start();
 	rules_start();
 	feed.offers = offers_new(model, "fpm");
 	zebra = zebra_new(&feed);
@@ -52,7 +52,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	model_free(model);
 	event_base_free(feed.loop);
 	rules_stop();
-	chains_stop();
+	route_lists_stop();
 	nexthops_stop();
 	links_stop();
 	return 0;

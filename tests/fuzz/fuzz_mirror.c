@@ -4,9 +4,9 @@
 
 #include "messages.h"
 
-#include "kernel/chain.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"
+#include "kernel/route_list.h"
 
 static GPtrArray *messages;
 
@@ -42,7 +42,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	links_start();
 	neighbors_start(NULL);
 	nexthops_start();
-	chains_start();
+	route_lists_start();
 	rules_start();
 
 	read_all(PHASE_FOLLOW);
@@ -51,13 +51,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	nexthops_resolve();
 	read_all(PHASE_REPLAY);
 	rules_refresh();
-	chains_sweep();
+	route_lists_sweep();
 	nexthops_sweep();
 	neighbors_sweep();
 	links_sweep();
 
 	rules_stop();
-	chains_stop();
+	route_lists_stop();
 	nexthops_stop();
 	neighbors_stop();
 	links_stop();

@@ -13,7 +13,7 @@
 void completion_clear(struct completion *completion)
 {
 	g_clear_pointer(&completion->allocated, g_hash_table_unref);
-	survey_clear(&completion->unbiased);
+	validation_clear(&completion->unbiased);
 }
 
 static void *auto_field(const struct object *object)
@@ -168,7 +168,7 @@ static bool may_keep(const struct object *old, struct completion *completion,
 		return true;
 	completion->unbiased.model = model;
 	return !model_find(model, old->kind, old->name) &&
-	       survey_fits(&completion->unbiased, old, NULL);
+	       validation_fits(&completion->unbiased, old, NULL);
 }
 
 static bool keep_allocation(struct object *object, struct completion *completion,
@@ -189,8 +189,8 @@ static bool keep_allocation(struct object *object, struct completion *completion
 	return false;
 }
 
-bool object_complete(struct object *object, struct completion *completion, struct survey *survey,
-		     bool again, GError **error)
+bool object_complete(struct object *object, struct completion *completion,
+		     struct validation *validation, bool again, GError **error)
 {
 	bool done;
 
@@ -200,8 +200,8 @@ bool object_complete(struct object *object, struct completion *completion, struc
 			       complete_key((struct key *)object, completion, error);
 	else
 		done = (again && completion->previous &&
-			keep_allocation(object, completion, survey->model)) ||
-		       kinds[object->kind]->allocate(object, survey, error);
+			keep_allocation(object, completion, validation->model)) ||
+		       kinds[object->kind]->allocate(object, validation, error);
 	if (!done)
 		return false;
 	object_spell(object);

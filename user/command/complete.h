@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "model/survey.h"
+#include "model/validation.h"
 
 struct completion {
 	/* The configuration in force, whose allocations and secrets are kept; or NULL. */
@@ -16,8 +16,8 @@ struct completion {
 	const json_t *files;
 	const char *directory;
 
-	GHashTable *allocated;	/* the objects of `previous`, by the line that would ask for them */
-	struct survey unbiased; /* of the new model alone */
+	GHashTable *allocated; /* the objects of `previous`, by the line that would ask for them */
+	struct validation unbiased; /* of the new model alone */
 };
 
 typedef struct completion completion_t;
@@ -27,8 +27,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(completion_t, completion_clear)
 
 bool object_is_incomplete(const struct object *object);
 /* `survey` is of the model that it is about to join. With `again`, asking twice gets one value. */
-bool object_complete(struct object *object, struct completion *completion, struct survey *survey,
-		     bool again, GError **error);
+bool object_complete(struct object *object, struct completion *completion,
+		     struct validation *validation, bool again, GError **error);
 /* The value of its option that can be `auto`, newly allocated; or NULL if it has none. */
 char *object_allocated(const struct object *object);
 

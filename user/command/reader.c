@@ -138,13 +138,14 @@ static void read_lines(struct reader *reader, GBytes *text)
 
 static void complete_all(struct reader *reader, struct completion *completion)
 {
-	g_auto(survey_t) survey = { .model = reader->model, .previous = completion->previous };
+	g_auto(validation_t)
+		validation = { .model = reader->model, .previous = completion->previous };
 
 	for (unsigned int i = 0; i < reader->incomplete->len; i++) {
 		struct object *object = reader->incomplete->pdata[i];
 		g_autoptr(GError) cause = NULL;
 
-		if (object_complete(object, completion, &survey, true, &cause) &&
+		if (object_complete(object, completion, &validation, true, &cause) &&
 		    insert(reader, object, &cause))
 			continue;
 		add_problem(reader, origin(reader, object), cause->message);
@@ -159,18 +160,18 @@ static int by_line(const void *a, const void *b, void *reader)
 
 static void check_fit(struct reader *reader)
 {
-	g_auto(survey_t) survey = { .model = reader->model };
+	g_auto(validation_t) validation = { .model = reader->model };
 	g_autoptr(GPtrArray) misfits = g_ptr_array_new();
 
 	for (enum kind kind = 0; kind < KIND_COUNT; kind++)
 		hash_for_each(struct object, object, model_objects(reader->model, kind))
-			if (!survey_fits(&survey, object, NULL))
+			if (!validation_fits(&validation, object, NULL))
 				g_ptr_array_add(misfits, object);
 	g_ptr_array_sort_with_data(misfits, by_line, reader);
 	for (unsigned int i = 0; i < misfits->len; i++) {
 		g_autoptr(GError) cause = NULL;
 
-		if (!survey_fits(&survey, misfits->pdata[i], &cause))
+		if (!validation_fits(&validation, misfits->pdata[i], &cause))
 			add_problem(reader, origin(reader, misfits->pdata[i]), cause->message);
 	}
 }

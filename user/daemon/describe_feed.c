@@ -2,13 +2,13 @@
 /* Feeds as JSON, and the settings that make objects as a feed does. */
 #include "daemon/describers.h"
 #include "feed/feed.h"
-#include "feed/topology/demand.h"
+#include "feed/topology/on_demand.h"
 #include "feed/topology/protection.h"
 
 static void describe_template(const struct object *object, json_t *fields)
 {
 	json_object_set_new(fields, "policies",
-			    json_integer(demand_count((const struct template *)object)));
+			    json_integer(on_demand_count((const struct template *)object)));
 }
 
 static char *describe_feed(const struct object *object, json_t *fields)

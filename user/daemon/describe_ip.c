@@ -26,7 +26,7 @@ static void describe_interface(const struct object *object, json_t *fields)
 	json_object_set_new(fields, "warning", protocol_text(port.warning));
 	json_object_set_new(fields, "fault", protocol_text(port.fault));
 	json_object_set_new(fields, "repairs", json_integer(port.repairs));
-	json_object_set_new(fields, "detour", protocol_text(port.detour));
+	json_object_set_new(fields, "detour", protocol_text(port.tc_fallback));
 
 	put_traffic(fields, "rx_", traffic.rx);
 	put_traffic(fields, "tx_", traffic.tx);

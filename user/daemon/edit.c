@@ -111,12 +111,12 @@ json_t *handle_edit(struct request *request, GError **error)
 {
 	struct command *command = &request->command;
 	g_auto(completion_t) completion = { .previous = config_model(), .files = request->files };
-	g_auto(survey_t) survey = { .model = config_model() };
+	g_auto(validation_t) validation = { .model = config_model() };
 	g_autofree char *allocated = NULL;
 	json_t *result;
 
 	if (command->object->line && object_is_incomplete(command->object)) {
-		if (!object_complete(command->object, &completion, &survey,
+		if (!object_complete(command->object, &completion, &validation,
 				     command->verb->action == ACTION_REPLACE, error))
 			return NULL;
 		allocated = object_allocated(command->object);

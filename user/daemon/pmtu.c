@@ -16,7 +16,7 @@ static json_t *segments_json(const struct encap *encap)
 {
 	const struct encap_entry *entry = encap_entry_of(encap);
 	const struct srh *srh = (const struct srh *)(entry->bytes + sizeof(struct ip6));
-	bool has_srh = ref_kind(encap->way.ref) == REF_ENCAP && entry->len > sizeof(struct ip6);
+	bool has_srh = ref_kind(encap->node.ref) == REF_ENCAP && entry->len > sizeof(struct ip6);
 	unsigned int left = has_srh ? srh->segments_left : 0;
 	json_t *segments = json_array();
 

@@ -12,12 +12,12 @@
 #include "dataplane/fib/room.h"
 #include "dataplane/fib/table.h"
 #include "dataplane/follow.h"
+#include "dataplane/handover.h"
 #include "dataplane/install.h"
-#include "dataplane/legacy.h"
 #include "dataplane/maps/diagnose.h"
-#include "dataplane/maps/keyed.h"
 #include "dataplane/maps/loader.h"
 #include "dataplane/maps/rows.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/port/attach.h"
 #include "dataplane/port/carrier.h"
 #include "dataplane/port/circuit.h"
@@ -67,7 +67,7 @@ bool dataplane_start(struct event_base *loop, const struct model *model, GError 
 {
 	pools_init();
 	programs_limit_pools();
-	rows_start(legacy_sent_by_row);
+	rows_start(handover_sent_by_row);
 	fib_start(resolvers_route_changed);
 	features_start();
 	install_model(model);
@@ -108,17 +108,17 @@ void dataplane_stop(void)
 	fib_stop();
 	adjacencies_stop();
 	rows_stop();
-	keyed_free();
+	write_queue_free();
 	pools_free();
 }
 
 bool dataplane_detach_all(unsigned int *detached, GError **error)
 {
-	g_autoptr(GArray) legacy = NULL;
+	g_autoptr(GArray) earlier = NULL;
 
 	*detached = 0;
-	legacy = legacy_find();
-	legacy_take_promiscuous(legacy, circuits_end_promiscuity);
+	earlier = handover_find_programs();
+	handover_take_promiscuous(earlier, circuits_end_promiscuity);
 	return attach_sweep(detached, error);
 }
 

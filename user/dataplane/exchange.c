@@ -7,7 +7,7 @@
 #include "dataplane/fib/fib.h"
 #include "dataplane/fib/table.h"
 #include "dataplane/maps/counters.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/port/replicator.h"
 #include "dataplane/tracer.h"
 
@@ -72,14 +72,14 @@ uint64_t exchange_uncopied(void)
 }
 
 /* After a failure it is for the daemon's tick to try again, and not for each packet. */
-int exchange_loop(void)
+int exchange_replicator(void)
 {
 	g_autofree char *obstacle = replicator_obstacle();
 
 	replicator_want();
-	if (!programs->settings->loop_out && !obstacle)
+	if (!programs->settings->replicator_out && !obstacle)
 		replicator_settle(false);
-	return (int)programs->settings->loop_out;
+	return (int)programs->settings->replicator_out;
 }
 
 struct reassembled exchange_reassembled(const struct punt *first)
@@ -113,15 +113,15 @@ void exchange_reflect(unsigned int slot, uint16_t port)
 
 int exchange_link_towards(uint32_t table, const struct addr *destination)
 {
-	struct way *found = fib_lookup(table, destination, true).way;
-	const struct way *way = found;
+	struct fwd_node *found = fib_lookup(table, destination, true).node;
+	const struct fwd_node *node = found;
 	int ifindex;
 
 	/* Not into an encapsulation: the link that it leaves on is in another table. */
-	while (way && way->branch_count && !ref_is_segment_routing(way->ref))
-		way = way->branches->to;
-	ifindex = way && adjacency_key(way) ? adjacency_key(way)->ifindex : 0;
-	way_release(found);
+	while (node && node->child_count && !ref_is_segment_routing(node->ref))
+		node = node->children->to;
+	ifindex = node && adjacency_key(node) ? adjacency_key(node)->ifindex : 0;
+	fwd_release(found);
 	return ifindex;
 }
 

@@ -33,7 +33,7 @@ void exchange_exempt(uint64_t cookie);
 int exchange_link_towards(uint32_t table, const struct addr *destination);
 
 /* Makes the replication device if there is none. Returns the end to send into, or 0. */
-int exchange_loop(void);
+int exchange_replicator(void);
 /* For the packet that the fragment in `first` began. */
 struct reassembled exchange_reassembled(const struct punt *first);
 

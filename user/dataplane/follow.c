@@ -6,7 +6,7 @@
 #include "base/collections.h"
 #include "dataplane/fib/adjacency.h"
 #include "dataplane/fib/fib.h"
-#include "dataplane/fib/kernel_way.h"
+#include "dataplane/fib/kernel_route.h"
 #include "dataplane/fib/resolver.h"
 #include "dataplane/port/port.h"
 #include "dataplane/port/rule_chains.h"
@@ -56,7 +56,7 @@ static void on_route(const struct route_key *key)
 
 static void on_nexthops(const struct kernel_nexthops *nexthops)
 {
-	if (!kernel_way_nexthops_changed(nexthops))
+	if (!kernel_nexthops_changed(nexthops))
 		g_hash_table_add(reshaped, GUINT_TO_POINTER(nexthops->id));
 }
 

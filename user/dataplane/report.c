@@ -15,7 +15,7 @@
 
 enum {
 	/* What the kernel allocates for an element of a hash map, roughly. */
-	KEYED_ELEMENT_BYTES = 128,
+	HASH_ELEMENT_BYTES = 128,
 	REPORTED_DEPTH = 12,
 };
 
@@ -37,7 +37,7 @@ struct port_report report_port(const struct interface *interface)
 		.warning = port->choice.warning,
 		.fault = port->fault,
 		.repairs = port->repairs,
-		.detour = port->ifindex && egress ? egress->detour : NULL,
+		.tc_fallback = port->ifindex && egress ? egress->tc_fallback : NULL,
 		.table = port->ifindex ? entry->table : table_named(&interface->table),
 		.forwards = port->ifindex && entry->link.flags & (PORT_TRANSIT | PORT_ISOLATED),
 	};
@@ -70,7 +70,7 @@ struct dataplane_report report_dataplane(void)
 	report.map_bytes = programs->array_bytes +
 			   (g_hash_table_size(model_objects(installed_model(), KIND_SID)) +
 			    report.adjacencies) *
-				   KEYED_ELEMENT_BYTES;
+				   HASH_ELEMENT_BYTES;
 	add_drops(&report, NO_PORT);
 	hash_for_each(struct port, port, ports_all())
 		add_drops(&report, port->slot);
@@ -78,44 +78,44 @@ struct dataplane_report report_dataplane(void)
 }
 
 /* Branches are in order of tier. */
-static uint32_t tier_in_use(const struct way *way)
+static uint32_t tier_in_use(const struct fwd_node *node)
 {
-	for (unsigned int i = 0; i < way->branch_count; i++)
-		if (way->branches[i].to->usable || way->branches[i].to->sticky)
-			return way->branches[i].tier;
+	for (unsigned int i = 0; i < node->child_count; i++)
+		if (node->children[i].to->usable || node->children[i].to->sticky)
+			return node->children[i].tier;
 	return 0;
 }
 
-static void list_hops(GArray *hops, const struct way *way, uint32_t weight, int depth)
+static void list_hops(GArray *hops, const struct fwd_node *node, uint32_t weight, int depth)
 {
-	if (adjacency_key(way)) {
-		struct hop_report hop = adjacency_report(way);
+	if (adjacency_key(node)) {
+		struct hop_report hop = adjacency_report(node);
 
 		hop.weight = weight;
 		g_array_append_val(hops, hop);
 	}
-	for (unsigned int i = 0; i < way->branch_count && depth < REPORTED_DEPTH; i++)
-		if (way->branches[i].tier == tier_in_use(way))
-			list_hops(hops, way->branches[i].to, weight * way->branches[i].weight,
+	for (unsigned int i = 0; i < node->child_count && depth < REPORTED_DEPTH; i++)
+		if (node->children[i].tier == tier_in_use(node))
+			list_hops(hops, node->children[i].to, weight * node->children[i].weight,
 				  depth + 1);
 }
 
 static const char *action_of(const struct fib_match *match)
 {
-	const struct way *way = match->way;
+	const struct fwd_node *node = match->node;
 
 	if (match->object && match->object->kind != KIND_LOCATOR)
-		return ref_kind(way->ref) == REF_SID || match->object->kind == KIND_SID ? "sid" :
-											  "steer";
-	while (ref_kind(way->ref) == REF_CELL && way->branch_count == 1)
-		way = way->branches->to;
-	switch (ref_kind(way->ref)) {
+		return ref_kind(node->ref) == REF_SID || match->object->kind == KIND_SID ? "sid" :
+											   "steer";
+	while (ref_kind(node->ref) == REF_INDIRECT && node->child_count == 1)
+		node = node->children->to;
+	switch (ref_kind(node->ref)) {
 	case REF_LOCAL:
 		return "local";
 	case REF_KERNEL:
 		return "kernel";
 	case REF_DROP:
-		return drop_reasons[ref_index(way->ref)].name;
+		return drop_reasons[ref_index(node->ref)].name;
 	default:
 		return "forward";
 	}
@@ -141,13 +141,13 @@ bool report_lookup(const struct table_name *table, const struct addr *destinatio
 	}
 	match = ip_flow_lookup(
 		&(struct ip_flow){ .table = id, .destination = *destination, .steering = true });
-	if (!match.way)
+	if (!match.node)
 		return true;
 	report->action = action_of(&match);
 	report->prefix = match.prefix;
 	report->object = match.object;
-	if (ref_kind(match.way->ref) != REF_LOCAL)
-		list_hops(report->hops, match.way, 1, 0);
-	way_release(match.way);
+	if (ref_kind(match.node->ref) != REF_LOCAL)
+		list_hops(report->hops, match.node, 1, 0);
+	fwd_release(match.node);
 	return true;
 }

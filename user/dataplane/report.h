@@ -9,13 +9,13 @@
 #include "model/policy.h"
 
 struct port_report {
-	int ifindex;	     /* 0 while there is no such link */
-	enum hook_mode hook; /* HOOK_AUTO while nothing is attached */
-	const char *why;     /* this hook */
-	const char *warning; /* what will not work on this hook, or NULL */
-	const char *fault;   /* why frames may go by it unserved, or NULL */
-	uint64_t repairs;    /* times that a program had stopped running, and was put back */
-	const char *detour;  /* why XDP sends to it by way of tc, or NULL */
+	int ifindex;		 /* 0 while there is no such link */
+	enum hook_mode hook;	 /* HOOK_AUTO while nothing is attached */
+	const char *why;	 /* this hook */
+	const char *warning;	 /* what will not work on this hook, or NULL */
+	const char *fault;	 /* why frames may go by it unserved, or NULL */
+	uint64_t repairs;	 /* times that a program had stopped running, and was put back */
+	const char *tc_fallback; /* why XDP sends to it by way of tc, or NULL */
 	uint32_t table;
 	bool forwards; /* plain IP: marked transit, or in a table that the kernel would not use */
 };

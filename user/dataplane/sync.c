@@ -6,12 +6,12 @@
 #include "dataplane/features.h"
 #include "dataplane/fib/fib.h"
 #include "dataplane/fib/resolver.h"
+#include "dataplane/handover.h"
 #include "dataplane/install.h"
-#include "dataplane/legacy.h"
 #include "dataplane/maps/counters.h"
-#include "dataplane/maps/keyed.h"
 #include "dataplane/maps/rows.h"
 #include "dataplane/maps/tries.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/port/attach.h"
 #include "dataplane/port/carrier.h"
 #include "dataplane/port/port.h"
@@ -66,7 +66,7 @@ static bool grow(GError **refusal, GError **error)
  * A packet that sees a mode's bit goes by that feature's maps. So a bit is cleared before they are
  * emptied, and set only after they are filled.
  */
-static bool write_keyed(GError **error)
+static bool flush_writes(GError **error)
 {
 	struct settings *settings = programs->settings;
 	uint32_t modes = CPU_MODES | features_modes();
@@ -74,7 +74,7 @@ static bool write_keyed(GError **error)
 
 	PUBLISH(settings->clock, g_get_monotonic_time() / G_USEC_PER_SEC + 1);
 	PUBLISH(settings->modes, settings->modes & modes);
-	complete = keyed_flush(error);
+	complete = write_queue_flush(error);
 	features_publish(settings);
 	PUBLISH(settings->modes, modes);
 	return complete;
@@ -86,7 +86,7 @@ static bool write_maps(GError **refusal, GError **error)
 	while (!pools_are_mapped())
 		if (!grow(refusal, error))
 			return false;
-	if (!write_keyed(error))
+	if (!flush_writes(error))
 		return false;
 	features_written();
 	pools_unreferenced();
@@ -120,7 +120,7 @@ bool sync_maps(GError **error)
 	replicator_settle(false);
 	carrier_settle();
 	if (starting)
-		legacy_take_over();
+		handover_complete();
 	else if (pools_are_mapped())
 		attach_settle(&refusal);
 	circuits_settle();

@@ -2,7 +2,7 @@
 #include "dataplane/trace_filter.h"
 
 #include "base/error.h"
-#include "dataplane/census.h"
+#include "dataplane/counter_index.h"
 #include "dataplane/sr/rule.h"
 #include "kernel/mirror.h"
 
@@ -42,7 +42,7 @@ static const char *object_noun(const struct trace_options *options)
 static bool list_counters(const struct trace_options *options, struct trace_filter *filter,
 			  GError **error)
 {
-	const GPtrArray *owners = census_owners();
+	const GPtrArray *owners = counter_index_owners();
 
 	for (uint32_t counter = 0; counter < owners->len; counter++) {
 		const struct object *owner = owners->pdata[counter];

@@ -7,7 +7,7 @@
 #include "base/collections.h"
 #include "base/host.h"
 #include "dataplane/fib/ip_rules.h"
-#include "dataplane/fib/kernel_way.h"
+#include "dataplane/fib/kernel_route.h"
 #include "doctor/carried.h"
 #include "doctor/checks.h"
 #include "kernel/source_check.h"

@@ -69,7 +69,7 @@ static struct ipsec_flow flow_of(const struct encap *encap)
 		return (struct ipsec_flow){
 			.to = { addr_from(AF_INET6, &srh->segment_list[srh->segments_left]), 128 },
 		};
-	if (ref_kind(encap->way.ref) == REF_UDP) {
+	if (ref_kind(encap->node.ref) == REF_UDP) {
 		flow.to = encap->last;
 		flow.udp_port = MPLS_UDP_PORT;
 	} else {
@@ -80,18 +80,18 @@ static struct ipsec_flow flow_of(const struct encap *encap)
 
 /* The headers are read as they were built, after compression and the choice of a path. */
 static void check_outer_headers(const struct inquiry *inquiry, const struct object *object,
-				const struct way *way)
+				const struct fwd_node *node)
 {
-	if (!way || !g_hash_table_add(inquiry->visited, (void *)way))
+	if (!node || !g_hash_table_add(inquiry->visited, (void *)node))
 		return;
-	if (encap_of(way)) {
-		struct ipsec_flow flow = flow_of(encap_of(way));
+	if (encap_of(node)) {
+		struct ipsec_flow flow = flow_of(encap_of(node));
 
 		check_flow(inquiry, object, &flow);
 	}
-	for (unsigned int i = 0; i < way->branch_count; i++)
-		check_outer_headers(inquiry, object, way->branches[i].to);
-	check_outer_headers(inquiry, object, way->kept);
+	for (unsigned int i = 0; i < node->child_count; i++)
+		check_outer_headers(inquiry, object, node->children[i].to);
+	check_outer_headers(inquiry, object, node->kept);
 }
 
 /* The next segment may be anything, and is taken to be in the SID's own block. */
@@ -119,7 +119,7 @@ static void check_rule(const struct inquiry *inquiry, const struct rule *rule)
 
 static void check_object(const struct inquiry *inquiry, const struct object *object)
 {
-	check_outer_headers(inquiry, object, ((const struct match *)object->installed)->way);
+	check_outer_headers(inquiry, object, ((const struct match *)object->installed)->node);
 	check_payloads(inquiry, object, payloads_routed(object));
 	if (object->kind == KIND_ROUTE)
 		check_flow(inquiry, object,

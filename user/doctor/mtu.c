@@ -4,7 +4,7 @@
 
 #include "base/collections.h"
 #include "command/noun.h"
-#include "dataplane/census.h"
+#include "dataplane/counter_index.h"
 #include "dataplane/fib/adjacency.h"
 #include "dataplane/fib/egress.h"
 #include "dataplane/fib/fib.h"
@@ -21,7 +21,7 @@ struct growth {
 	int bytes;
 };
 
-struct survey_of_ways {
+struct graph_walk {
 	GHashTable *starts; /* from a way to an object whose packets begin there */
 	GHashTable *known;  /* from a way to its struct growth */
 };
@@ -46,23 +46,23 @@ static struct growth larger(struct growth a, struct growth b)
 }
 
 /* A way is known before its parents are, which ends a walk that leads back to it. */
-static struct growth growth_through(const struct way *way, struct survey_of_ways *survey)
+static struct growth growth_through(const struct fwd_node *node, struct graph_walk *walk)
 {
-	struct growth *growth = g_hash_table_lookup(survey->known, way), most = {};
+	struct growth *growth = g_hash_table_lookup(walk->known, node), most = {};
 
 	if (growth)
 		return *growth;
 	growth = g_new0(struct growth, 1);
-	g_hash_table_insert(survey->known, (void *)way, growth);
+	g_hash_table_insert(walk->known, (void *)node, growth);
 
-	most.object = g_hash_table_lookup(survey->starts, way);
+	most.object = g_hash_table_lookup(walk->starts, node);
 	if (most.object && (most.object->kind == KIND_XCONNECT || most.object->kind == KIND_PEER))
 		most.bytes = ETH_HLEN;
-	for (const GList *parent = way->parents.head; parent; parent = parent->next)
-		most = larger(most, growth_through(parent->data, survey));
+	for (const GList *parent = node->parents.head; parent; parent = parent->next)
+		most = larger(most, growth_through(parent->data, walk));
 	/* The gate of a policy's list has the reference of what is behind it. */
-	if (!way->branch_count || way->branches->to->ref != way->ref)
-		most.bytes += bytes_pushed(way->ref);
+	if (!node->child_count || node->children->to->ref != node->ref)
+		most.bytes += bytes_pushed(node->ref);
 	return *growth = most;
 }
 
@@ -106,9 +106,9 @@ static void report_short(json_t *findings, const struct link *link, unsigned int
 static bool hears_errors(const struct addr *source, bool udp)
 {
 	struct fib_match match = fib_lookup(TABLE_MAIN, source, false);
-	ref_t ref = match.way ? match.way->ref : 0;
+	ref_t ref = match.node ? match.node->ref : 0;
 
-	way_release(match.way);
+	fwd_release(match.node);
 	if (ref_kind(ref) == REF_LOCAL || udp)
 		return ref_kind(ref) == REF_LOCAL;
 	return ref == make_ref(REF_DROP, REASON_UNKNOWN_SID) ||
@@ -124,7 +124,7 @@ static void check_sources(json_t *findings)
 		struct addr source = encap_source(encap);
 
 		if (!g_hash_table_add(seen, g_strdup(addr_text(&source).s)) ||
-		    hears_errors(&source, ref_kind(encap->way.ref) == REF_UDP))
+		    hears_errors(&source, ref_kind(encap->node.ref) == REF_UDP))
 			continue;
 		finding_mend(
 			finding_add(findings, SEVERITY_NOTE, "mtu",
@@ -139,22 +139,23 @@ void check_mtus(json_t *findings)
 {
 	g_autoptr(GHashTable) starts = g_hash_table_new(NULL, NULL);
 	g_autoptr(GHashTable) known = g_hash_table_new_full(NULL, NULL, NULL, g_free);
-	struct survey_of_ways survey = { starts, known };
-	const GPtrArray *owners = census_owners();
+	struct graph_walk walk = { starts, known };
+	const GPtrArray *owners = counter_index_owners();
 	unsigned int payload = customer_mtu();
 
 	for (unsigned int i = 0; i < owners->len; i++) {
 		struct object *owner = owners->pdata[i];
 
 		if (owner && report_is_counted(owner->kind))
-			g_hash_table_insert(starts, ((struct match *)owner->installed)->way, owner);
+			g_hash_table_insert(starts, ((struct match *)owner->installed)->node,
+					    owner);
 	}
 	hash_for_each(struct egress, egress, egress_all()) {
 		const struct link *link = mirror_link(egress->ifindex);
 		struct growth most = {};
 
 		for (const GList *item = egress->adjacencies.head; item; item = item->next)
-			most = larger(most, growth_through(item->data, &survey));
+			most = larger(most, growth_through(item->data, &walk));
 		if (link && most.object && most.bytes > 0 && link->mtu < payload + most.bytes)
 			report_short(findings, link, payload, most);
 	}

@@ -11,7 +11,7 @@
 #include "doctor/departures.h"
 
 /* The gateways of other links are resolved only once a packet needs them. */
-static void check_neighbor(json_t *findings, const struct way *adjacency, bool on_port)
+static void check_neighbor(json_t *findings, const struct fwd_node *adjacency, bool on_port)
 {
 	struct hop_report hop = adjacency_report(adjacency);
 	bool failed = g_str_equal(hop.state, "failed");

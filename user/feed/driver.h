@@ -47,7 +47,7 @@ struct derived_feed {
 };
 
 /* X(name), for name##_feed. They run in this order. */
-#define DERIVED_FEEDS(X) X(protection) X(demand)
+#define DERIVED_FEEDS(X) X(protection) X(on_demand)
 
 #define X(name) extern const struct derived_feed name##_feed;
 DERIVED_FEEDS(X)

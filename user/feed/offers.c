@@ -301,7 +301,7 @@ static bool is_installed(const struct offers *offers, const struct offer *offer)
 }
 
 static char *why_left_out(const struct offers *offers, const struct offer *offer,
-			  struct survey *survey)
+			  struct validation *validation)
 {
 	const struct object *rival = offer->place ? occupant(offers, offer->place) : NULL;
 	g_autoptr(GError) error = NULL;
@@ -314,7 +314,7 @@ static char *why_left_out(const struct offers *offers, const struct offer *offer
 				       rival->origin ?: "configured");
 	object = parse(offers, offer->line, &error);
 	if (object)
-		survey_fits(survey, object, &error);
+		validation_fits(validation, object, &error);
 	object_free(object);
 	return g_strdup(error ? error->message : "the node has no room for it");
 }
@@ -332,7 +332,7 @@ static bool is_duplicate(const struct offers *offers, const struct offer *offer)
 
 void offers_describe(const struct offers *offers, json_t *fields)
 {
-	g_auto(survey_t) survey = { .model = offers->model, .sees_fed = true };
+	g_auto(validation_t) validation = { .model = offers->model, .sees_fed = true };
 	json_int_t installed = 0, stale = 0, left_out = 0;
 	json_t *list = json_array();
 
@@ -343,7 +343,7 @@ void offers_describe(const struct offers *offers, json_t *fields)
 		installed += is_installed(offers, offer);
 		if (is_duplicate(offers, offer) || ++left_out > MAX_LISTED)
 			continue;
-		why = why_left_out(offers, offer, &survey);
+		why = why_left_out(offers, offer, &validation);
 		json_array_append_new(list,
 				      json_pack("{so so}", "object", protocol_text(offer->line),
 						"reason", protocol_text(why)));

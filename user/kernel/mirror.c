@@ -12,9 +12,9 @@
 
 #include "base/error.h"
 #include "base/log.h"
-#include "kernel/chain.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"
+#include "kernel/route_list.h"
 
 enum {
 	QUEUE_BYTES = 16 << 20,	       /* a limit, which the kernel doubles; not an allocation */
@@ -126,7 +126,7 @@ static int mark_and_sweep(struct mnl_socket *socket)
 	mirror_sync.phase = PHASE_FOLLOW;
 	if (failure)
 		return failure;
-	chains_sweep();
+	route_lists_sweep();
 	nexthops_sweep();
 	neighbors_sweep();
 	links_sweep();
@@ -225,7 +225,7 @@ bool mirror_start(struct event_base *loop, GError **error)
 	mirror_sync = (struct sync){ .stale = true };
 	links_start();
 	nexthops_start();
-	chains_start();
+	route_lists_start();
 	rules_start();
 
 	if (neighbors_start(readable) && subscribe() && event_add(readable, NULL) == 0)
@@ -244,7 +244,7 @@ void mirror_stop(void)
 		return;
 	mirror_observe(NULL);
 	rules_stop();
-	chains_stop();
+	route_lists_stop();
 	nexthops_stop();
 	neighbors_stop();
 	links_stop();

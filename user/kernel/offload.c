@@ -30,7 +30,7 @@ enum {
 	VIRTIO_HEADER = 12,
 };
 
-struct peer {
+struct veth_peer {
 	char name[IF_NAMESIZE];
 	bool native_xdp;
 	bool gro;
@@ -94,7 +94,7 @@ static const char *tag_offloads(struct mnl_socket *socket, const char *name, boo
 
 static void read_peer(const struct nlmsghdr *message, void *context)
 {
-	struct peer *peer = context;
+	struct veth_peer *peer = context;
 	struct attrs attrs, xdp;
 
 	if (!attrs_of_message(&attrs, message, sizeof(struct ifinfomsg)))
@@ -105,7 +105,7 @@ static void read_peer(const struct nlmsghdr *message, void *context)
 }
 
 /* Returns 0 or an errno. */
-static int inspect_peer(const struct link *link, struct peer *peer)
+static int inspect_peer(const struct link *link, struct veth_peer *peer)
 {
 	struct ethtool_value gro = { .cmd = ETHTOOL_GGRO }, checksum = { .cmd = ETHTOOL_GTXCSUM };
 	struct mnl_socket *socket = netns_open_lower(link);
@@ -136,7 +136,7 @@ static const char *whereabouts(const struct link *link)
 /* veth_xdp_xmit() needs NAPI on the peer, which GRO or a native XDP program turns on. */
 static char *veth_transmit_obstacle(const struct link *link, bool kernel_refuses)
 {
-	struct peer peer = { 0 };
+	struct veth_peer peer = { 0 };
 	int failure = inspect_peer(link, &peer);
 
 	if (failure && kernel_refuses)
@@ -302,7 +302,7 @@ static char *member_obstacle(const struct link *bond, char *(*obstacle_of)(const
 
 static char *veth_receive_obstacle(const struct link *link)
 {
-	struct peer peer = { 0 };
+	struct veth_peer peer = { 0 };
 	int failure = inspect_peer(link, &peer);
 
 	if (failure)
@@ -325,7 +325,7 @@ char *offload_xdp_receive_obstacle(const struct link *link)
 
 static char *veth_tag_obstacle(const struct link *link)
 {
-	struct peer peer = { 0 };
+	struct veth_peer peer = { 0 };
 	int failure = inspect_peer(link, &peer);
 
 	if (failure)

@@ -2,9 +2,9 @@
 /* What a message about a route does to its chain, by the rules of each family. */
 #include <linux/rtnetlink.h>
 
-#include "kernel/chain.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"
+#include "kernel/route_list.h"
 
 static bool is_ipv6(const struct entry *entry)
 {
@@ -47,7 +47,7 @@ static void overwrite(struct edit *edit, struct entry *entry)
 
 static void confirm(struct edit *edit)
 {
-	struct entry *entry = chain_find(edit->head, is_same, &edit->subject);
+	struct entry *entry = route_list_find(edit->head, is_same, &edit->subject);
 
 	if (!entry) {
 		edit_create(edit, true);
@@ -60,15 +60,16 @@ static void confirm(struct edit *edit)
 /* Among several rivals, IPv6 goes by flags and positions that no message shows. */
 static void doubt_if_rivalled(const struct edit *edit, const struct entry *entry)
 {
-	if (is_ipv6(entry) && entry->contested && chain_find(edit->head, entry_is_rival, entry))
+	if (is_ipv6(entry) && entry->contested &&
+	    route_list_find(edit->head, entry_is_rival, entry))
 		mirror_sync.stale = true;
 }
 
 static void replace(struct edit *edit)
 {
 	/* A change to a next-hop object is announced as each of its routes replacing itself. */
-	struct entry *entry = chain_find(edit->head, is_same, &edit->subject) ?:
-				      chain_find(edit->head, entry_is_rival, &edit->subject);
+	struct entry *entry = route_list_find(edit->head, is_same, &edit->subject) ?:
+				      route_list_find(edit->head, entry_is_rival, &edit->subject);
 
 	if (entry) {
 		doubt_if_rivalled(edit, entry);
@@ -81,8 +82,8 @@ static void replace(struct edit *edit)
 static void add(struct edit *edit, bool append)
 {
 	const struct entry *subject = &edit->subject;
-	struct entry *entry = chain_find(edit->head, is_same, subject) ?:
-				      chain_find(edit->head, is_sibling, subject);
+	struct entry *entry = route_list_find(edit->head, is_same, subject) ?:
+				      route_list_find(edit->head, is_sibling, subject);
 
 	if (entry) {
 		/* A new IPv6 hop is announced along with all its siblings. */
@@ -96,8 +97,8 @@ static void add(struct edit *edit, bool append)
 static void withdraw(struct edit *edit)
 {
 	const struct kernel_nexthops *gone = edit->subject.route.nexthops;
-	struct entry *entry = chain_find(edit->head, is_same, &edit->subject) ?:
-				      chain_find(edit->head, is_sibling, &edit->subject);
+	struct entry *entry = route_list_find(edit->head, is_same, &edit->subject) ?:
+				      route_list_find(edit->head, is_sibling, &edit->subject);
 	const struct kernel_nexthops *all = entry ? entry->route.nexthops : NULL;
 
 	if (!entry) {
@@ -134,7 +135,7 @@ static void apply(struct edit *edit, const struct nlmsghdr *message)
 
 	/* A change made twice does no harm, except where it depends on the order of rivals. */
 	if (mirror_sync.phase == PHASE_REPLAY &&
-	    chain_find(edit->head, is_contested_rival, &edit->subject))
+	    route_list_find(edit->head, is_contested_rival, &edit->subject))
 		mirror_sync.stale = true;
 	edit_publish(edit);
 }
@@ -169,9 +170,9 @@ void routes_read(const struct nlmsghdr *message)
 	if (is_left_out(&parsed.key.prefix))
 		return;
 
-	parsed.route.source = parsed.source.len ? chains_number_source(&parsed.source) : 0;
+	parsed.route.source = parsed.source.len ? route_lists_number_source(&parsed.source) : 0;
 	parsed.route.nexthops = nexthops_of_route(&parsed);
-	edit = (struct edit){ .head = chain_head(&parsed.key) };
+	edit = (struct edit){ .head = route_list_head(&parsed.key) };
 	edit.subject = (struct entry){
 		.route = parsed.route,
 		.key = parsed.key,

@@ -98,14 +98,14 @@ static void restore(const GArray *changes, unsigned int inserted, struct model *
 }
 
 /* Names the change, since the object that it is refused for may be any other. */
-static bool others_fit(struct survey *survey, const struct change *change, GError **error)
+static bool others_fit(struct validation *validation, const struct change *change, GError **error)
 {
 	const struct object *changed = change->new ?: change->old;
 	g_autoptr(GError) cause = NULL;
 
 	for (enum kind kind = 0; kind < KIND_COUNT; kind++)
-		hash_for_each(struct object, object, model_objects(survey->model, kind))
-			if (!object->origin && !survey_fits(survey, object, &cause))
+		hash_for_each(struct object, object, model_objects(validation->model, kind))
+			if (!object->origin && !validation_fits(validation, object, &cause))
 				return refuse(error, "%s%s%s %s '%s': %s",
 					      kinds[changed->kind]->singular,
 					      *changed->name ? " " : "", changed->name,
@@ -116,7 +116,7 @@ static bool others_fit(struct survey *survey, const struct change *change, GErro
 
 static bool all_fit(const GArray *changes, const struct model *model, GError **error)
 {
-	g_auto(survey_t) survey = { .model = model };
+	g_auto(validation_t) validation = { .model = model };
 	const struct change *weighty = NULL;
 
 	array_for_each(struct change, change, changes) {
@@ -124,12 +124,12 @@ static bool all_fit(const GArray *changes, const struct model *model, GError **e
 
 		if (!object || object->origin)
 			continue;
-		if (change->new && !survey_fits(&survey, object, error))
+		if (change->new && !validation_fits(&validation, object, error))
 			return false;
 		if (!weighty && kinds[object->kind]->matters_to_others)
 			weighty = change;
 	}
-	return !weighty || others_fit(&survey, weighty, error);
+	return !weighty || others_fit(&validation, weighty, error);
 }
 
 /* Whether a change can leave a fed object with no place. */
@@ -144,16 +144,16 @@ static bool may_displace(const struct change *change)
 
 static GPtrArray *fed_misfits(const GArray *changes, const struct model *model, bool all)
 {
-	g_auto(survey_t) survey = { .model = model, .sees_fed = true };
+	g_auto(validation_t) validation = { .model = model, .sees_fed = true };
 	GPtrArray *misfits = g_ptr_array_new();
 
 	array_for_each(struct change, change, changes)
 		if (!all && change->new && change->new->origin &&
-		    !survey_fits(&survey, change->new, NULL))
+		    !validation_fits(&validation, change->new, NULL))
 			g_ptr_array_add(misfits, change->new);
 	if (all)
 		hash_for_each(struct object, object, model_fed(model))
-			if (!survey_fits(&survey, object, NULL))
+			if (!validation_fits(&validation, object, NULL))
 				g_ptr_array_add(misfits, object);
 	return misfits;
 }

@@ -11,12 +11,12 @@ bool bridge_exists(const struct model *model, const char *name, GError **error)
 	       refuse(error, "there is no bridge %s", name);
 }
 
-static bool member_fits(const char *bridge, struct survey *survey, GError **error)
+static bool member_fits(const char *bridge, struct validation *validation, GError **error)
 {
-	if (survey_members(survey, bridge) > MAX_BRIDGE_MEMBERS)
+	if (validation_members(validation, bridge) > MAX_BRIDGE_MEMBERS)
 		return refuse(error, "too many circuits and peers in bridge %s: the limit is %d",
 			      bridge, MAX_BRIDGE_MEMBERS);
-	return bridge_exists(survey->model, bridge, error);
+	return bridge_exists(validation->model, bridge, error);
 }
 
 static void bridge_clear(struct object *object)
@@ -44,12 +44,13 @@ static bool xconnect_check(const struct object *object, GError **error)
 	return xconnect->bridge || target_check(&xconnect->target, CARRIES_FRAMES, error);
 }
 
-static bool xconnect_fits(const struct object *object, struct survey *survey, GError **error)
+static bool xconnect_fits(const struct object *object, struct validation *validation,
+			  GError **error)
 {
 	const struct xconnect *xconnect = (const struct xconnect *)object;
 
-	return xconnect->bridge ? member_fits(xconnect->bridge, survey, error) :
-				  target_fits(&xconnect->target, survey, error);
+	return xconnect->bridge ? member_fits(xconnect->bridge, validation, error) :
+				  target_fits(&xconnect->target, validation, error);
 }
 
 static void xconnect_clear(struct object *object)
@@ -88,12 +89,12 @@ static bool peer_check(const struct object *object, GError **error)
 	return !peer->flood.addr.family || check_routable_ipv6("flood", &peer->flood.addr, error);
 }
 
-static bool peer_fits(const struct object *object, struct survey *survey, GError **error)
+static bool peer_fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct peer *peer = (const struct peer *)object;
 
-	return member_fits(peer->bridge, survey, error) &&
-	       target_fits(&peer->target, survey, error);
+	return member_fits(peer->bridge, validation, error) &&
+	       target_fits(&peer->target, validation, error);
 }
 
 static void peer_clear(struct object *object)
@@ -123,9 +124,9 @@ static bool mac_check(const struct object *object, GError **error)
 	return mac->port[0] || !mac->vlan || misuse(error, "'vlan' goes only with 'dev'");
 }
 
-static bool mac_fits(const struct object *object, struct survey *survey, GError **error)
+static bool mac_fits(const struct object *object, struct validation *validation, GError **error)
 {
-	return bridge_exists(survey->model, ((const struct mac *)object)->bridge, error);
+	return bridge_exists(validation->model, ((const struct mac *)object)->bridge, error);
 }
 
 static void mac_clear(struct object *object)
@@ -152,9 +153,9 @@ static bool vlan_check(const struct object *object, GError **error)
 	return nexthops_check(vlan->nexthops, "a VLAN entry", FAMILY_NONE, error);
 }
 
-static bool vlan_fits(const struct object *object, struct survey *survey, GError **error)
+static bool vlan_fits(const struct object *object, struct validation *validation, GError **error)
 {
-	return bridge_exists(survey->model, ((const struct vlan *)object)->bridge, error);
+	return bridge_exists(validation->model, ((const struct vlan *)object)->bridge, error);
 }
 
 static void vlan_clear(struct object *object)

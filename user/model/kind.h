@@ -2,7 +2,7 @@
 /* What the model needs to know about each kind of object. */
 #pragma once
 
-#include "model/survey.h"
+#include "model/validation.h"
 
 /* Any of the functions may be NULL. */
 struct kind_info {
@@ -14,12 +14,12 @@ struct kind_info {
 	void (*normalize)(struct object *object);
 	/* Whether it makes sense by itself; and whether it does beside the other objects. */
 	bool (*check)(const struct object *object, GError **error);
-	bool (*fits)(const struct object *object, struct survey *survey, GError **error);
+	bool (*fits)(const struct object *object, struct validation *validation, GError **error);
 	bool matters_to_others; /* whether they fit */
 	/* A field that is allocated if it was given as `auto`; it is zero until then. */
 	size_t auto_offset, auto_size;
 	bool (*wants_auto)(const struct object *object); /* if the field may be left out */
-	bool (*allocate)(struct object *object, struct survey *survey, GError **error);
+	bool (*allocate)(struct object *object, struct validation *validation, GError **error);
 	/* The incoming label that it takes, if any, and in which context or NULL. */
 	label_t (*label)(const struct object *object, const char **context);
 	/* Without it, objects sort by name. */

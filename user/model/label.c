@@ -69,16 +69,17 @@ static bool check_label(const struct object *object, GError **error)
 }
 
 /* A service's label or a binding is this node's own. The others may be anyone's segments. */
-static bool label_fits(const struct object *object, struct survey *survey, GError **error)
+static bool label_fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct label *label = (const struct label *)object;
 	bool local = table_is_given(&label->table) || label_carries_frames(label) ||
 		     target_is_given(&label->target);
 
-	return incoming_label_fits(object, label->label, label->context, local, survey, error) &&
-	       labels_fit(label->swap, label->target.nexthops, survey->model, error) &&
-	       target_fits(&label->target, survey, error) &&
-	       binding_is_loop_free(&label->target, survey, error);
+	return incoming_label_fits(object, label->label, label->context, local, validation,
+				   error) &&
+	       labels_fit(label->swap, label->target.nexthops, validation->model, error) &&
+	       target_fits(&label->target, validation, error) &&
+	       binding_is_loop_free(&label->target, validation, error);
 }
 
 /* RFC 8402 §3.4 and §4.2 */
@@ -104,23 +105,24 @@ static bool check_mirror(const struct object *object, GError **error)
 }
 
 /* RFC 8402 §2: once there is an SRLB, local segments are in it. */
-static bool segment_fits(const struct object *object, struct survey *survey, GError **error)
+static bool segment_fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct label *label = (const struct label *)object;
-	const GArray *srlb = model_mpls(survey->model)->srlb;
+	const GArray *srlb = model_mpls(validation->model)->srlb;
 
-	if (!incoming_label_fits(object, label->label, NULL, true, survey, error))
+	if (!incoming_label_fits(object, label->label, NULL, true, validation, error))
 		return false;
 	if (srlb->len && !(label->label & LABEL_INDEX) &&
 	    !ranges_contain(srlb, label->label & LABEL_VALUE))
 		return refuse(error, "local label %u is outside the SRLB",
 			      label->label & LABEL_VALUE);
-	return labels_fit(&(GArray){}, label->target.nexthops ?: &(GArray){}, survey->model, error);
+	return labels_fit(&(GArray){}, label->target.nexthops ?: &(GArray){}, validation->model,
+			  error);
 }
 
-static bool allocate(struct object *object, struct survey *survey, GError **error)
+static bool allocate(struct object *object, struct validation *validation, GError **error)
 {
-	return srlb_allocate(object, survey, &((struct label *)object)->label, error);
+	return srlb_allocate(object, validation, &((struct label *)object)->label, error);
 }
 
 static label_t incoming(const struct object *object, const char **context)

@@ -38,16 +38,16 @@ static bool has_node_csid(const struct model *model, const struct locator *locat
 }
 
 /* Puts `function` into `sid`, and takes it unless a SID has it, alone or as part of a range. */
-static bool take(struct survey *survey, const struct locator *locator, uint32_t function,
+static bool take(struct validation *validation, const struct locator *locator, uint32_t function,
 		 struct prefix *sid)
 {
 	unsigned int bits = MIN(locator_function_bits(locator), MAX_ALLOCATED_BITS);
 
 	addr_set_bits(&sid->addr, sid->len - bits, bits, function);
-	if (!survey_take_function(survey, locator, &sid->addr))
+	if (!validation_take_function(validation, locator, &sid->addr))
 		return false;
 	for (unsigned int len = locator->prefix.len + 1; len < sid->len; len++)
-		if (sid_at(survey->model, &sid->addr, len))
+		if (sid_at(validation->model, &sid->addr, len))
 			return false;
 	return true;
 }
@@ -61,16 +61,16 @@ struct span {
  * An odd stride visits the whole span. It depends on how many functions are taken, so that equal
  * requests part ways after their first try.
  */
-static bool search(struct survey *survey, const struct locator *locator, struct span span,
+static bool search(struct validation *validation, const struct locator *locator, struct span span,
 		   uint32_t tries, uint32_t draw, struct prefix *sid)
 {
-	uint32_t taken = survey->functions ? g_hash_table_size(survey->functions) : 0;
+	uint32_t taken = validation->functions ? g_hash_table_size(validation->functions) : 0;
 	uint32_t stride = (draw + taken) * 2654435761U >> 7 | 1;
 
 	for (uint32_t tried = 0; tried < tries; tried++) {
 		uint32_t function = span.first + draw % span.size;
 
-		if (function && take(survey, locator, function, sid))
+		if (function && take(validation, locator, function, sid))
 			return true;
 		draw += stride;
 	}
@@ -82,10 +82,11 @@ static bool search(struct survey *survey, const struct locator *locator, struct 
  * §5.2). One that equalled a node's CSID would capture the containers bound for that node, so the
  * rest are used only where there are no containers. Function 0 is left for the node's own SID.
  */
-bool locator_allocate(const char *name, const char *request, struct survey *survey,
+bool locator_allocate(const char *name, const char *request, struct validation *validation,
 		      struct prefix *sid, GError **error)
 {
-	const struct locator *locator = (void *)model_find_named(survey->model, KIND_LOCATOR, name);
+	const struct locator *locator =
+		(void *)model_find_named(validation->model, KIND_LOCATOR, name);
 	uint32_t draw = g_str_hash(request);
 	struct span all = { 0 }, local, last;
 
@@ -94,14 +95,14 @@ bool locator_allocate(const char *name, const char *request, struct survey *surv
 	all.size = 1U << MIN(locator_function_bits(locator), MAX_ALLOCATED_BITS);
 	local.size = MAX(all.size / 8, 1);
 	local.first = all.size - local.size;
-	last = has_node_csid(survey->model, locator) ? local : all;
+	last = has_node_csid(validation->model, locator) ? local : all;
 	*sid = locator->prefix;
 	sid->len += locator_function_bits(locator);
-	if (!g_slist_find(survey->full, locator)) {
-		if (search(survey, locator, local, LOCAL_TRIES, draw, sid) ||
-		    search(survey, locator, last, last.size, draw, sid))
+	if (!g_slist_find(validation->full, locator)) {
+		if (search(validation, locator, local, LOCAL_TRIES, draw, sid) ||
+		    search(validation, locator, last, last.size, draw, sid))
 			return true;
-		survey->full = g_slist_prepend(survey->full, (void *)locator);
+		validation->full = g_slist_prepend(validation->full, (void *)locator);
 	}
 	return refuse(error, "locator %s is full: all its %u functions%s are taken", name,
 		      last.size - !last.first,

@@ -10,7 +10,7 @@ const struct mpls *model_mpls(const struct model *model)
 {
 	static GArray none;
 	static const struct mpls unset = {
-		.srgb = &none, .srlb = &none, .udp_sources = &none, .udp_peers = &none
+		.srgb = &none, .srlb = &none, .udp_sources = &none, .udp_senders = &none
 	};
 
 	return (const struct mpls *)model_find(model, KIND_MPLS, "") ?: &unset;
@@ -171,10 +171,10 @@ bool labels_fit(const GArray *labels, const GArray *nexthops, const struct model
 	return true;
 }
 
-bool srlb_allocate(const struct object *object, struct survey *survey, label_t *label,
+bool srlb_allocate(const struct object *object, struct validation *validation, label_t *label,
 		   GError **error)
 {
-	const GArray *srlb = model_mpls(survey->model)->srlb;
+	const GArray *srlb = model_mpls(validation->model)->srlb;
 	uint32_t size = ranges_size(srlb), start = g_str_hash(object->line);
 
 	if (!size)
@@ -182,8 +182,8 @@ bool srlb_allocate(const struct object *object, struct survey *survey, label_t *
 	for (uint32_t tried = 0; tried < size; tried++) {
 		uint32_t value = ranges_nth(srlb, (start % size + tried) % size);
 
-		if (!survey_label_owner(survey, NULL, value, NULL)) {
-			survey_take_label(survey, value, object);
+		if (!validation_label_owner(validation, NULL, value, NULL)) {
+			validation_take_label(validation, value, object);
 			*label = LABEL_GIVEN | value;
 			return true;
 		}
@@ -192,9 +192,9 @@ bool srlb_allocate(const struct object *object, struct survey *survey, label_t *
 }
 
 bool incoming_label_fits(const struct object *object, label_t given, const char *context,
-			 bool local, struct survey *survey, GError **error)
+			 bool local, struct validation *validation, GError **error)
 {
-	const GArray *srgb = model_mpls(survey->model)->srgb;
+	const GArray *srgb = model_mpls(validation->model)->srgb;
 	const struct object *rival;
 	uint32_t label;
 
@@ -202,7 +202,7 @@ bool incoming_label_fits(const struct object *object, label_t given, const char 
 		return false;
 	if (local && !context && !(given & LABEL_INDEX) && ranges_contain(srgb, label))
 		return refuse(error, "local label %u is inside the SRGB", label);
-	rival = survey_label_owner(survey, context, label, object);
+	rival = validation_label_owner(validation, context, label, object);
 	if (rival && given & LABEL_INDEX)
 		return refuse(error, "index %u (label %u) is taken by '%s'", given & LABEL_VALUE,
 			      label, rival->line);
@@ -241,7 +241,7 @@ static void clear(struct object *object)
 	g_clear_pointer(&((struct mpls *)object)->srgb, g_array_unref);
 	g_clear_pointer(&((struct mpls *)object)->srlb, g_array_unref);
 	g_clear_pointer(&((struct mpls *)object)->udp_sources, g_array_unref);
-	g_clear_pointer(&((struct mpls *)object)->udp_peers, g_array_unref);
+	g_clear_pointer(&((struct mpls *)object)->udp_senders, g_array_unref);
 }
 
 const struct kind_info mpls_kind = {

@@ -2,11 +2,11 @@
 /* Label blocks (RFC 8402 §2, RFC 8660 §2.3 and §2.4), and lists of labels. */
 #pragma once
 
-#include "model/survey.h"
+#include "model/validation.h"
 
 enum {
 	MAX_RANGES = 16,
-	MAX_UDP_PEERS = 64,
+	MAX_UDP_SENDERS = 64,
 	MAX_LABEL = (1 << 20) - 1,
 	MIN_LABEL = 16, /* those below are reserved */
 };
@@ -27,7 +27,7 @@ struct mpls {
 	enum ttl_mode ttl;
 	/* MPLS over UDP */
 	GArray *udp_sources; /* of struct addr: at most one of each family */
-	GArray *udp_peers;   /* of struct prefix: the sources that it is taken from */
+	GArray *udp_senders; /* of struct prefix: the sources that it is taken from */
 };
 
 /* Never NULL, nor are its arrays. */
@@ -52,8 +52,8 @@ bool labels_fit(const GArray *labels, const GArray *nexthops, const struct model
 		GError **error);
 
 /* A free label of the SRLB. The same line tends to get the same. */
-bool srlb_allocate(const struct object *object, struct survey *survey, label_t *label,
+bool srlb_allocate(const struct object *object, struct validation *validation, label_t *label,
 		   GError **error);
 /* That `object` may take `given`. A `local` segment must be outside the SRGB, unless by index. */
 bool incoming_label_fits(const struct object *object, label_t given, const char *context,
-			 bool local, struct survey *survey, GError **error);
+			 bool local, struct validation *validation, GError **error);

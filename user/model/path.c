@@ -96,16 +96,17 @@ static bool check(const struct object *object, GError **error)
 	return true;
 }
 
-const struct policy *path_policy(const struct path *path, const struct survey *survey)
+const struct policy *path_policy(const struct path *path, const struct validation *validation)
 {
-	const struct object *policy = model_find_named(survey->model, KIND_POLICY, path->policy);
+	const struct object *policy =
+		model_find_named(validation->model, KIND_POLICY, path->policy);
 
-	return policy && survey_sees(survey, policy) ? (const struct policy *)policy : NULL;
+	return policy && validation_sees(validation, policy) ? (const struct policy *)policy : NULL;
 }
 
-static bool has_composite(const struct policy *policy, struct survey *survey)
+static bool has_composite(const struct policy *policy, struct validation *validation)
 {
-	for (const GSList *path = policy ? survey_paths(survey, policy->name) : NULL; path;
+	for (const GSList *path = policy ? validation_paths(validation, policy->name) : NULL; path;
 	     path = path->next)
 		if (path_is_composite(path->data))
 			return true;
@@ -114,16 +115,16 @@ static bool has_composite(const struct policy *policy, struct survey *survey)
 
 /* §2.2 */
 static bool constituents_fit(const struct path *path, const struct policy *policy,
-			     struct survey *survey, GError **error)
+			     struct validation *validation, GError **error)
 {
 	array_for_each(struct segment_list, list, path->lists) {
 		const struct policy *part =
-			survey_policy(survey, list->color, &policy->endpoint, NULL);
+			validation_policy(validation, list->color, &policy->endpoint, NULL);
 
 		if (list->color == policy->color)
 			return refuse(error, "policy %s cannot be a constituent of itself",
 				      policy->name);
-		if (has_composite(part, survey))
+		if (has_composite(part, validation))
 			return refuse(error,
 				      "policy %s is a composite, so it cannot be part of one",
 				      part->name);
@@ -131,11 +132,12 @@ static bool constituents_fit(const struct path *path, const struct policy *polic
 	return true;
 }
 
-static bool is_constituent(const struct policy *policy, struct survey *survey, GError **error)
+static bool is_constituent(const struct policy *policy, struct validation *validation,
+			   GError **error)
 {
-	hash_for_each(struct path, path, model_objects(survey->model, KIND_PATH)) {
+	hash_for_each(struct path, path, model_objects(validation->model, KIND_PATH)) {
 		const struct policy *parent =
-			path_is_composite(path) ? path_policy(path, survey) : NULL;
+			path_is_composite(path) ? path_policy(path, validation) : NULL;
 
 		if (!parent || !addr_equal(&parent->endpoint, &policy->endpoint))
 			continue;
@@ -149,28 +151,28 @@ static bool is_constituent(const struct policy *policy, struct survey *survey, G
 	return false;
 }
 
-static bool fits(const struct object *object, struct survey *survey, GError **error)
+static bool fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct path *path = (const struct path *)object;
-	const struct policy *policy = path_policy(path, survey);
+	const struct policy *policy = path_policy(path, validation);
 
 	if (!policy)
 		return refuse(error, "there is no policy %s", path->policy);
-	if (path->hmac && !model_key(survey->model, path->hmac))
+	if (path->hmac && !model_key(validation->model, path->hmac))
 		return refuse(error, "there is no key %u", path->hmac);
 	if (path->monitor.reply_to.family &&
 	    path->monitor.reply_to.family != policy->endpoint.family)
 		return refuse(error, "reply-to %s is not of the family of policy %s's endpoint",
 			      addr_text(&path->monitor.reply_to).s, policy->name);
-	if (path_is_composite(path) && (!constituents_fit(path, policy, survey, error) ||
-					is_constituent(policy, survey, error)))
+	if (path_is_composite(path) && (!constituents_fit(path, policy, validation, error) ||
+					is_constituent(policy, validation, error)))
 		return false;
-	if (!path_is_loop_free(path, survey, error))
+	if (!path_is_loop_free(path, validation, error))
 		return false;
 	array_for_each(struct segment_list, list, path->lists) {
 		struct target target = path_target(path, list);
 
-		if (!target_fits(&target, survey, error))
+		if (!target_fits(&target, validation, error))
 			return false;
 	}
 	return true;

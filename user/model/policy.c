@@ -28,48 +28,48 @@ static bool check(const struct object *object, GError **error)
 }
 
 /* §6.2: a BSID is available when nothing else has its value. */
-static bool bsid_fits(const struct policy *policy, struct survey *survey, GError **error)
+static bool bsid_fits(const struct policy *policy, struct validation *validation, GError **error)
 {
 	const struct object *sid, *locator;
 	const struct policy *rival;
 
 	if (policy->bsid.label)
-		return incoming_label_fits(&policy->object, policy->bsid.label, NULL, true, survey,
-					   error);
+		return incoming_label_fits(&policy->object, policy->bsid.label, NULL, true,
+					   validation, error);
 	if (!policy->bsid.sid.family)
 		return true;
-	locator = model_covering(survey->model, KIND_LOCATOR, &policy->bsid.sid);
+	locator = model_covering(validation->model, KIND_LOCATOR, &policy->bsid.sid);
 	if (policy->locator &&
 	    (!locator || !g_str_equal(((struct locator *)locator)->name, policy->locator)))
 		return refuse(error, "bsid %s is outside locator %s",
 			      addr_text(&policy->bsid.sid).s, policy->locator);
-	rival = survey_bound_policy(survey, &policy->bsid, policy);
+	rival = validation_bound_policy(validation, &policy->bsid, policy);
 	sid = rival ? &rival->object :
-		      model_find(survey->model, KIND_SID, addr_text(&policy->bsid.sid).s);
-	return !sid || !survey_sees(survey, sid) ||
+		      model_find(validation->model, KIND_SID, addr_text(&policy->bsid.sid).s);
+	return !sid || !validation_sees(validation, sid) ||
 	       refuse(error, "bsid %s is taken by '%s'", addr_text(&policy->bsid.sid).s, sid->line);
 }
 
-static bool fits(const struct object *object, struct survey *survey, GError **error)
+static bool fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct policy *policy = (const struct policy *)object;
 	const struct policy *rival =
-		survey_policy(survey, policy->color, &policy->endpoint, policy);
+		validation_policy(validation, policy->color, &policy->endpoint, policy);
 
 	if (rival)
 		return refuse(error, "policy %s has color %u and endpoint %s already",
 			      rival->object.name, policy->color, addr_text(&policy->endpoint).s);
-	return bsid_fits(policy, survey, error);
+	return bsid_fits(policy, validation, error);
 }
 
-static bool allocate(struct object *object, struct survey *survey, GError **error)
+static bool allocate(struct object *object, struct validation *validation, GError **error)
 {
 	struct policy *policy = (struct policy *)object;
 	struct prefix sid;
 
 	if (!policy->locator)
-		return srlb_allocate(object, survey, &policy->bsid.label, error);
-	if (!locator_allocate(policy->locator, policy->name, survey, &sid, error))
+		return srlb_allocate(object, validation, &policy->bsid.label, error);
+	if (!locator_allocate(policy->locator, policy->name, validation, &sid, error))
 		return false;
 	policy->bsid.sid = sid.addr;
 	return true;

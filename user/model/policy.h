@@ -4,7 +4,7 @@
 
 #include "model/constraints.h"
 #include "model/monitor.h"
-#include "model/survey.h"
+#include "model/validation.h"
 
 struct policy {
 	struct object object;
@@ -96,17 +96,20 @@ int path_compare(const struct path *a, const struct path *b);
 struct target path_target(const struct path *path, const struct segment_list *list);
 
 /* NULL if the survey does not see it. */
-const struct policy *path_policy(const struct path *path, const struct survey *survey);
+const struct policy *path_policy(const struct path *path, const struct validation *validation);
 
 /* loop.c: each refuses what would send packets round to the same policy again. */
-bool path_is_loop_free(const struct path *path, struct survey *survey, GError **error);
+bool path_is_loop_free(const struct path *path, struct validation *validation, GError **error);
 /* For the target of a SID or a label, which is a binding SID in all but name. */
-bool binding_is_loop_free(const struct target *target, struct survey *survey, GError **error);
+bool binding_is_loop_free(const struct target *target, struct validation *validation,
+			  GError **error);
 
 /* What the survey knows of policies. Each gives NULL for none. */
-const struct policy *survey_policy(struct survey *survey, uint32_t color,
-				   const struct addr *endpoint, const struct policy *other_than);
-const struct policy *survey_bound_policy(struct survey *survey, const struct segment *bsid,
-					 const struct policy *other_than);
+const struct policy *validation_policy(struct validation *validation, uint32_t color,
+				       const struct addr *endpoint,
+				       const struct policy *other_than);
+const struct policy *validation_bound_policy(struct validation *validation,
+					     const struct segment *bsid,
+					     const struct policy *other_than);
 /* Of struct path. */
-const GSList *survey_paths(struct survey *survey, const char *policy);
+const GSList *validation_paths(struct validation *validation, const char *policy);

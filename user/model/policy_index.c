@@ -9,13 +9,13 @@ static char *intent_key(uint32_t color, const struct addr *endpoint)
 	return g_strdup_printf("color %u %s", color, addr_text(endpoint).s);
 }
 
-static char *bsid_key(const struct survey *survey, const struct segment *bsid)
+static char *bsid_key(const struct validation *validation, const struct segment *bsid)
 {
 	uint32_t label = 0;
 
 	if (bsid->sid.family)
 		return g_strconcat("bsid ", addr_text(&bsid->sid).s, NULL);
-	label_resolve(bsid->label, model_mpls(survey->model)->srgb, &label, NULL);
+	label_resolve(bsid->label, model_mpls(validation->model)->srgb, &label, NULL);
 	return g_strdup_printf("bsid %u", label);
 }
 
@@ -31,27 +31,27 @@ static void add(GHashTable *index, char *key, void *object)
 	}
 }
 
-static const GSList *find(struct survey *survey, char *key)
+static const GSList *find(struct validation *validation, char *key)
 {
 	g_autofree char *wanted = key;
 
-	if (!g_hash_table_size(model_objects(survey->model, KIND_POLICY)))
+	if (!g_hash_table_size(model_objects(validation->model, KIND_POLICY)))
 		return NULL;
-	if (survey->policies)
-		return g_hash_table_lookup(survey->policies, wanted);
-	survey->policies = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
-						 (GDestroyNotify)g_slist_free);
-	hash_for_each(struct policy, policy, model_objects(survey->model, KIND_POLICY)) {
-		if (!survey_sees(survey, &policy->object))
+	if (validation->policies)
+		return g_hash_table_lookup(validation->policies, wanted);
+	validation->policies = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
+						     (GDestroyNotify)g_slist_free);
+	hash_for_each(struct policy, policy, model_objects(validation->model, KIND_POLICY)) {
+		if (!validation_sees(validation, &policy->object))
 			continue;
-		add(survey->policies, intent_key(policy->color, &policy->endpoint), policy);
+		add(validation->policies, intent_key(policy->color, &policy->endpoint), policy);
 		if (policy->bsid.given)
-			add(survey->policies, bsid_key(survey, &policy->bsid), policy);
+			add(validation->policies, bsid_key(validation, &policy->bsid), policy);
 	}
-	hash_for_each(struct path, path, model_objects(survey->model, KIND_PATH))
-		if (survey_sees(survey, &path->object))
-			add(survey->policies, g_strconcat("paths ", path->policy, NULL), path);
-	return g_hash_table_lookup(survey->policies, wanted);
+	hash_for_each(struct path, path, model_objects(validation->model, KIND_PATH))
+		if (validation_sees(validation, &path->object))
+			add(validation->policies, g_strconcat("paths ", path->policy, NULL), path);
+	return g_hash_table_lookup(validation->policies, wanted);
 }
 
 static const struct policy *first_but(const GSList *policies, const struct policy *other_than)
@@ -61,19 +61,20 @@ static const struct policy *first_but(const GSList *policies, const struct polic
 	return policies ? policies->data : NULL;
 }
 
-const struct policy *survey_policy(struct survey *survey, uint32_t color,
-				   const struct addr *endpoint, const struct policy *other_than)
+const struct policy *validation_policy(struct validation *validation, uint32_t color,
+				       const struct addr *endpoint, const struct policy *other_than)
 {
-	return first_but(find(survey, intent_key(color, endpoint)), other_than);
+	return first_but(find(validation, intent_key(color, endpoint)), other_than);
 }
 
-const struct policy *survey_bound_policy(struct survey *survey, const struct segment *bsid,
-					 const struct policy *other_than)
+const struct policy *validation_bound_policy(struct validation *validation,
+					     const struct segment *bsid,
+					     const struct policy *other_than)
 {
-	return first_but(find(survey, bsid_key(survey, bsid)), other_than);
+	return first_but(find(validation, bsid_key(validation, bsid)), other_than);
 }
 
-const GSList *survey_paths(struct survey *survey, const char *policy)
+const GSList *validation_paths(struct validation *validation, const char *policy)
 {
-	return find(survey, g_strconcat("paths ", policy, NULL));
+	return find(validation, g_strconcat("paths ", policy, NULL));
 }

@@ -27,14 +27,14 @@ static bool check(const struct object *object, GError **error)
 	return nexthops_check(sid->nexthops, "a Prefix-SID", FAMILY_ANY, error);
 }
 
-static bool fits(const struct object *object, struct survey *survey, GError **error)
+static bool fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct prefix_sid *sid = (const struct prefix_sid *)object;
 	label_t label = prefix_sid_label(sid);
 
-	return incoming_label_fits(object, label, NULL, false, survey, error) &&
+	return incoming_label_fits(object, label, NULL, false, validation, error) &&
 	       labels_fit(&(GArray){ .data = (char *)&label, .len = 1 }, sid->nexthops,
-			  survey->model, error);
+			  validation->model, error);
 }
 
 static label_t incoming(const struct object *object, const char **context G_GNUC_UNUSED)

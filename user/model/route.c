@@ -19,9 +19,9 @@ static bool route_check(const struct object *object, GError **error)
 			    error);
 }
 
-static bool route_fits(const struct object *object, struct survey *survey, GError **error)
+static bool route_fits(const struct object *object, struct validation *validation, GError **error)
 {
-	return target_fits(&((const struct route *)object)->target, survey, error);
+	return target_fits(&((const struct route *)object)->target, validation, error);
 }
 
 static int route_compare(const struct object *first, const struct object *second)

@@ -23,9 +23,9 @@ static bool check(const struct object *object, GError **error)
 	return target_check(&rule->target, family ? carries : CARRIES_IPV4 | CARRIES_IPV6, error);
 }
 
-static bool fits(const struct object *object, struct survey *survey, GError **error)
+static bool fits(const struct object *object, struct validation *validation, GError **error)
 {
-	return target_fits(&((const struct rule *)object)->target, survey, error);
+	return target_fits(&((const struct rule *)object)->target, validation, error);
 }
 
 static const struct table_name *table(const struct object *object)

@@ -177,33 +177,33 @@ static bool lies_in_locator(const struct sid *sid, const struct model *model, GE
 	return true;
 }
 
-static bool fits(const struct object *object, struct survey *survey, GError **error)
+static bool fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct sid *sid = (const struct sid *)object;
-	const struct policy *policy =
-		survey_bound_policy(survey, &(struct segment){ .sid = sid->prefix.addr }, NULL);
-	unsigned int block = sid_block_bits(survey->model, &sid->prefix.addr);
+	const struct policy *policy = validation_bound_policy(
+		validation, &(struct segment){ .sid = sid->prefix.addr }, NULL);
+	unsigned int block = sid_block_bits(validation->model, &sid->prefix.addr);
 	int csid_bits = sid->prefix.len - (int)block;
 
 	if (policy && prefix_is_host(&sid->prefix))
 		return refuse(error, "SID %s is the binding SID of policy %s", object->name,
 			      policy->name);
-	if (sid->locator && !lies_in_locator(sid, survey->model, error))
+	if (sid->locator && !lies_in_locator(sid, validation->model, error))
 		return false;
 	if (sid->flavors & FLAVORS_CSID && !(csid_check(sid->flavors, block, csid_bits, error) &&
 					     target_block_fits(sid, csid_bits, error)))
 		return false;
-	return (!sid->bridge || bridge_exists(survey->model, sid->bridge, error)) &&
-	       target_fits(&sid->target, survey, error) &&
-	       binding_is_loop_free(&sid->target, survey, error);
+	return (!sid->bridge || bridge_exists(validation->model, sid->bridge, error)) &&
+	       target_fits(&sid->target, validation, error) &&
+	       binding_is_loop_free(&sid->target, validation, error);
 }
 
 /* A SID that takes no argument is its function followed by zeros. */
-static bool allocate(struct object *object, struct survey *survey, GError **error)
+static bool allocate(struct object *object, struct validation *validation, GError **error)
 {
 	struct sid *sid = (struct sid *)object;
 
-	if (!locator_allocate(sid->locator, object->line, survey, &sid->prefix, error))
+	if (!locator_allocate(sid->locator, object->line, validation, &sid->prefix, error))
 		return false;
 	if (!(sid->flavors & FLAVORS_CSID) && sid->behavior != BEHAVIOR_END_DT2M)
 		sid->prefix.len = 128;

@@ -2,7 +2,7 @@
 /* How this node's SIDs are laid out. */
 #pragma once
 
-#include "model/survey.h"
+#include "model/validation.h"
 
 enum {
 	DEFAULT_BLOCK_BITS = 32,
@@ -12,7 +12,7 @@ enum {
 unsigned int locator_block_bits(const struct locator *locator);
 unsigned int locator_function_bits(const struct locator *locator);
 /* A free function of the locator, with its length. The same `request` tends to get the same. */
-bool locator_allocate(const char *name, const char *request, struct survey *survey,
+bool locator_allocate(const char *name, const char *request, struct validation *validation,
 		      struct prefix *sid, GError **error);
 
 /* That of the covering locator, or the default. */

@@ -184,33 +184,33 @@ static bool compresses_enough(const struct target *target, const struct model *m
 }
 
 /* A fed policy may go at any time, so nothing configured can rest on its name. */
-static bool policy_exists(const char *name, const struct survey *survey, GError **error)
+static bool policy_exists(const char *name, const struct validation *validation, GError **error)
 {
-	const struct object *policy = model_find_named(survey->model, KIND_POLICY, name);
+	const struct object *policy = model_find_named(validation->model, KIND_POLICY, name);
 
-	if (policy && !survey_sees(survey, policy))
+	if (policy && !validation_sees(validation, policy))
 		return refuse(error, "policy %s is from a feed: steer by its color and endpoint",
 			      name);
 	return policy || refuse(error, "there is no policy %s", name);
 }
 
-bool target_fits(const struct target *target, struct survey *survey, GError **error)
+bool target_fits(const struct target *target, struct validation *validation, GError **error)
 {
-	if (target->hmac && !model_key(survey->model, target->hmac))
+	if (target->hmac && !model_key(validation->model, target->hmac))
 		return refuse(error, "there is no key %u", target->hmac);
-	if (target->policy && !policy_exists(target->policy, survey, error))
+	if (target->policy && !policy_exists(target->policy, validation, error))
 		return false;
 	if (target->service.label &&
-	    !label_resolve(target->service.label, srgb_of(NULL, survey->model), &(uint32_t){ 0 },
-			   error))
+	    !label_resolve(target->service.label, srgb_of(NULL, validation->model),
+			   &(uint32_t){ 0 }, error))
 		return false;
 	for (unsigned int i = 0; target->compress && i < target_list_count(target); i++) {
 		struct target one = target_with_list(target, i);
 
-		if (!compresses_enough(&one, survey->model, error))
+		if (!compresses_enough(&one, validation->model, error))
 			return false;
 	}
-	return labels_fit(target->labels, target->nexthops, survey->model, error);
+	return labels_fit(target->labels, target->nexthops, validation->model, error);
 }
 
 void target_clear(struct target *target)

@@ -2,7 +2,7 @@
 /* Targets and next hops, which several kinds of object have. */
 #pragma once
 
-#include "model/survey.h"
+#include "model/validation.h"
 
 enum {
 	/* Compression must bring them down to MAX_SEGMENTS. */
@@ -33,7 +33,7 @@ const char *target_pseudowire_option(const struct target *target);
 /* Whether it has any option that needs segments or a policy. */
 bool target_has_options(const struct target *target);
 bool target_check(const struct target *target, enum carries carries, GError **error);
-bool target_fits(const struct target *target, struct survey *survey, GError **error);
+bool target_fits(const struct target *target, struct validation *validation, GError **error);
 void target_clear(struct target *target);
 
 /* Of struct addr: the segments as they go on the wire, compressed if that was asked for. */

@@ -56,16 +56,17 @@ static GPtrArray *claims_of(const struct object *object)
 	return claims;
 }
 
-static void index_claims(struct survey *survey, enum kind kind)
+static void index_claims(struct validation *validation, enum kind kind)
 {
-	hash_for_each(struct object, object, model_objects(survey->model, kind)) {
+	hash_for_each(struct object, object, model_objects(validation->model, kind)) {
 		g_autoptr(GPtrArray) claims = claims_of(object);
 
 		for (unsigned int i = 0; i < claims->len; i++) {
-			GSList *owners = g_hash_table_lookup(survey->topology, claims->pdata[i]);
+			GSList *owners =
+				g_hash_table_lookup(validation->topology, claims->pdata[i]);
 
 			if (!owners)
-				g_hash_table_insert(survey->topology,
+				g_hash_table_insert(validation->topology,
 						    g_steal_pointer(&claims->pdata[i]),
 						    g_slist_prepend(NULL, object));
 			else if (!owners->next)
@@ -74,18 +75,18 @@ static void index_claims(struct survey *survey, enum kind kind)
 	}
 }
 
-static bool claims_fit(const struct object *object, struct survey *survey, GError **error)
+static bool claims_fit(const struct object *object, struct validation *validation, GError **error)
 {
 	g_autoptr(GPtrArray) claims = claims_of(object);
 
-	if (!survey->topology) {
-		survey->topology = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
-							 (GDestroyNotify)g_slist_free);
-		index_claims(survey, KIND_NODE);
-		index_claims(survey, KIND_LINK);
+	if (!validation->topology) {
+		validation->topology = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
+							     (GDestroyNotify)g_slist_free);
+		index_claims(validation, KIND_NODE);
+		index_claims(validation, KIND_LINK);
 	}
 	for (unsigned int i = 0; i < claims->len; i++) {
-		const GSList *owners = g_hash_table_lookup(survey->topology, claims->pdata[i]);
+		const GSList *owners = g_hash_table_lookup(validation->topology, claims->pdata[i]);
 		const struct object *rival;
 
 		if (!owners || !owners->next)
@@ -184,13 +185,13 @@ static bool link_check(const struct object *object, GError **error)
 	       misuse(error, "next hop %s is not a unicast address", addr_text(&link->via).s);
 }
 
-static bool link_fits(const struct object *object, struct survey *survey, GError **error)
+static bool link_fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct topology_link *link = (const void *)object;
 	bool own = false;
 
 	for (int end = 0; end < 2; end++) {
-		const struct topology_node *node = model_node(survey->model, link->ends[end]);
+		const struct topology_node *node = model_node(validation->model, link->ends[end]);
 
 		if (!node)
 			return refuse(error, "there is no node %s",
@@ -200,7 +201,7 @@ static bool link_fits(const struct object *object, struct survey *survey, GError
 	if (*link->dev && !own)
 		return refuse(error, "only this node's links have a next hop, and neither end is "
 				     "marked 'self'");
-	return claims_fit(object, survey, error);
+	return claims_fit(object, validation, error);
 }
 
 static void link_clear(struct object *object)
@@ -243,11 +244,13 @@ const struct kind_info algorithm_kind = {
 	.clear = algorithm_clear,
 };
 
-static bool template_fits(const struct object *object, struct survey *survey, GError **error)
+static bool template_fits(const struct object *object, struct validation *validation,
+			  GError **error)
 {
 	uint32_t key = ((const struct template *)object)->hmac;
 
-	return !key || model_key(survey->model, key) || refuse(error, "there is no key %u", key);
+	return !key || model_key(validation->model, key) ||
+	       refuse(error, "there is no key %u", key);
 }
 
 static bool template_check(const struct object *object, GError **error)

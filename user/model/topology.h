@@ -4,7 +4,7 @@
 
 #include "model/constraints.h"
 #include "model/monitor.h"
-#include "model/survey.h"
+#include "model/validation.h"
 
 enum {
 	MAX_NODES = 16384,

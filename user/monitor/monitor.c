@@ -6,7 +6,7 @@
 #include "base/collections.h"
 #include "base/log.h"
 #include "dataplane/sync.h"
-#include "monitor/launch.h"
+#include "monitor/probe_frame.h"
 #include "monitor/reflector.h"
 #include "monitor/thread.h"
 
@@ -37,7 +37,7 @@ static const char *settle_session(struct session **session, const struct list_st
 {
 	const struct monitor *monitor = &list->path->path->monitor;
 	bool sbfd = protocol == PROBE_SBFD;
-	struct launch launch;
+	struct probe_frame probe;
 	const char *obstacle;
 
 	if (!monitor_has(monitor, protocol)) {
@@ -47,11 +47,11 @@ static const char *settle_session(struct session **session, const struct list_st
 	*session = *session ?: session_new(sbfd ? &initiator_type : &sender_type);
 	if (!*session)
 		return g_strerror(errno);
-	obstacle = launch_build(&launch, list, *session,
-				sbfd		    ? SBFD_PORT :
-				monitor->stamp_port ?:
-						      STAMP_PORT);
-	session_update(*session, monitor, &launch);
+	obstacle = probe_frame_build(&probe, list, *session,
+				     sbfd		 ? SBFD_PORT :
+				     monitor->stamp_port ?:
+							   STAMP_PORT);
+	session_update(*session, monitor, &probe);
 	return obstacle;
 }
 

@@ -36,16 +36,16 @@ void sessions_stop(void)
 }
 
 /* One that cannot leave is lost like any other. */
-static void send_probe(const struct launch *launch, const uint8_t *payload)
+static void send_probe(const struct probe_frame *probe, const uint8_t *payload)
 {
 	const struct eth *eth;
 
-	if (!launch->frame)
+	if (!probe->frame)
 		return;
-	datagram_set_payload(&launch->datagram, launch->frame, payload);
-	eth = (const struct eth *)launch->frame->data;
-	framing_send(link_socket, launch->ifindex, eth->destination, eth->type, eth + 1,
-		     launch->frame->len - sizeof(*eth));
+	datagram_set_payload(&probe->datagram, probe->frame, payload);
+	eth = (const struct eth *)probe->frame->data;
+	framing_send(link_socket, probe->ifindex, eth->destination, eth->type, eth + 1,
+		     probe->frame->len - sizeof(*eth));
 }
 
 static void on_timer(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED, void *arg)
@@ -58,7 +58,7 @@ static void on_timer(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 		return;
 	session->type->probe(session, payload);
 	session->counts.sent++;
-	send_probe(&session->launch, payload);
+	send_probe(&session->probe, payload);
 }
 
 static void on_answer(struct udp_socket *udp, struct datagram *datagram)
@@ -66,7 +66,7 @@ static void on_answer(struct udp_socket *udp, struct datagram *datagram)
 	struct session *session = (struct session *)udp;
 
 	if (session->counts.sent &&
-	    datagram->source_port == session->launch.datagram.destination_port &&
+	    datagram->source_port == session->probe.datagram.destination_port &&
 	    session->type->answer(session, datagram))
 		session->counts.received++;
 	else
@@ -92,17 +92,17 @@ struct session *session_new(const struct session_type *type)
 }
 
 void session_update(struct session *session, const struct monitor *settings,
-		    const struct launch *launch)
+		    const struct probe_frame *probe)
 {
 	LOCK_UNTIL_RETURN();
 	bool retimed = settings->interval != session->settings.interval ||
 		       settings->stamp_interval != session->settings.stamp_interval;
 
-	if (launch->frame && (retimed || !session->launch.frame))
+	if (probe->frame && (retimed || !session->probe.frame))
 		session_schedule(session, 0);
-	g_clear_pointer(&session->launch.frame, g_byte_array_unref);
+	g_clear_pointer(&session->probe.frame, g_byte_array_unref);
 	session->settings = *settings;
-	session->launch = *launch;
+	session->probe = *probe;
 }
 
 /* Or a callback that is under way would set it again. */
@@ -119,6 +119,6 @@ void session_free(struct session *session)
 		return;
 	udp_close(&session->udp);
 	event_free(take_timer(session));
-	g_clear_pointer(&session->launch.frame, g_byte_array_unref);
+	g_clear_pointer(&session->probe.frame, g_byte_array_unref);
 	g_free(session);
 }

@@ -25,7 +25,7 @@ struct session_counts {
 };
 
 /* How a probe leaves. */
-struct launch {
+struct probe_frame {
 	struct datagram datagram;
 	GByteArray *frame; /* NULL while the list leads nowhere */
 	int ifindex;
@@ -36,7 +36,7 @@ struct session {
 	const struct session_type *type;
 	struct event *timer;
 	struct monitor settings;
-	struct launch launch;
+	struct probe_frame probe;
 	struct session_counts counts;
 };
 
@@ -47,7 +47,7 @@ void sessions_stop(void);
 struct session *session_new(const struct session_type *type);
 /* Takes over the frame. */
 void session_update(struct session *session, const struct monitor *settings,
-		    const struct launch *launch);
+		    const struct probe_frame *probe);
 void session_free(struct session *session);
 
 /* For its type: the next probe goes in this many microseconds. */

@@ -82,9 +82,9 @@ static enum return_code check_prefix_end(const struct prefix *prefix, uint32_t l
 	bool is_null = label < LABEL_FIRST_UNRESERVED;
 
 	array_for_each(label_t, own, labels) {
-		const struct way *way = label_table_find(value_of(*own));
+		const struct fwd_node *node = label_table_find(value_of(*own));
 
-		if (way && way_only_pops(way) && (is_null || label == value_of(*own)))
+		if (node && fwd_only_pops(node) && (is_null || label == value_of(*own)))
 			return RETURN_NONE;
 	}
 	if (prefix_is_host(prefix) && host_has_address(&prefix->addr) &&
@@ -124,12 +124,12 @@ static enum return_code check_prefix_transit(const struct prefix *prefix, uint32
 /* Whether `label` is popped towards the far end of the adjacency. */
 static bool crosses(uint32_t label, const struct fec *fec)
 {
-	const struct way *way = label_table_find(label);
+	const struct fwd_node *node = label_table_find(label);
 	g_autoptr(GArray) downstreams = NULL;
 
-	if (!way)
+	if (!node)
 		return false;
-	downstreams = downstreams_of(way);
+	downstreams = downstreams_of(node);
 	array_for_each(struct downstream, next, downstreams)
 		if (next->labels[0] == LABEL_IMPLICIT_NULL &&
 		    (!fec->remote.family ||

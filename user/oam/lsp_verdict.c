@@ -162,12 +162,12 @@ static unsigned int count_fecs(const struct hearing *hearing)
 /* Where the path forks. */
 struct fork {
 	const struct hearing *hearing;
-	const struct way *way;
+	const struct fwd_node *node;
 	const GArray *downstreams;
 };
 
 /* The downstream that the request would take with another destination or bottom label; or -1. */
-static int branch_for(const struct multipath_member *member, void *context)
+static int mapping_for(const struct multipath_member *member, void *context)
 {
 	const struct fork *fork = context;
 	const struct arrival *arrival = fork->hearing->arrival;
@@ -181,7 +181,7 @@ static int branch_for(const struct multipath_member *member, void *context)
 	       stack.count * sizeof(*stack.entries));
 	if (!member->address.family && stack.count > 1)
 		*bottom = member->label << LABEL_SHIFT | LABEL_BOTTOM;
-	if (!rehearse_request(&left, fork->way, &stack, arrival->packet,
+	if (!rehearse_request(&left, fork->node, &stack, arrival->packet,
 			      member->address.family ? &member->address :
 						       &arrival->packet->destination))
 		return -1;
@@ -223,19 +223,19 @@ static bool changes_fecs(const struct lsp_mapping *mapping)
 }
 
 /* Step 4 */
-static void judge_transit(struct hearing *hearing, const struct way *way)
+static void judge_transit(struct hearing *hearing, const struct fwd_node *node)
 {
 	const struct label_stack *stack = &hearing->arrival->labels;
 	unsigned int top = hearing->top, depth = stack->count - top;
 	unsigned int fec_depth = count_fecs(hearing), pops = count_ended(hearing, fec_depth);
-	g_autoptr(GArray) downstreams = downstreams_of(way);
+	g_autoptr(GArray) downstreams = downstreams_of(node);
 	const struct lsp_mapping *asked = hearing->request->mappings;
 	struct lsp_message *reply = hearing->reply;
 
 	rule(hearing, RETURN_SWITCHED, depth);
 	if (hearing->expected && is_to_unknown(hearing->expected))
 		rule(hearing, RETURN_UPSTREAM_UNKNOWN, depth);
-	if (!way->usable && rule(hearing, RETURN_NO_FORWARDING, depth))
+	if (!node->usable && rule(hearing, RETURN_NO_FORWARDING, depth))
 		return;
 	array_for_each(struct downstream, next, downstreams) {
 		struct lsp_mapping *mapping = &reply->mappings[reply->mapping_count];
@@ -251,8 +251,8 @@ static void judge_transit(struct hearing *hearing, const struct way *way)
 		if (changes_fecs(mapping) && reply->code == RETURN_SWITCHED)
 			reply->code = RETURN_FEC_CHANGE;
 	}
-	multipath_share(&asked->multipath, hearing->arrival->packet->family, reply, branch_for,
-			&(struct fork){ hearing, way, downstreams });
+	multipath_share(&asked->multipath, hearing->arrival->packet->family, reply, mapping_for,
+			&(struct fork){ hearing, node, downstreams });
 
 	if (!hearing->expected && !(hearing->request->flags & LSP_VALIDATE))
 		return;
@@ -279,16 +279,16 @@ static unsigned int count_shims(const struct lsp_message *request, const struct 
 }
 
 /* Step 3. Returns the way of the first label that is switched, or NULL. */
-static const struct way *pop_own_labels(struct hearing *hearing)
+static const struct fwd_node *pop_own_labels(struct hearing *hearing)
 {
 	const struct label_stack *stack = &hearing->arrival->labels;
 
 	for (; hearing->top < stack->count; hearing->top++) {
 		uint32_t label = label_at(stack, hearing->top);
-		const struct way *way = label_table_find(label);
+		const struct fwd_node *node = label_table_find(label);
 
-		if (!way || !way_only_pops(way))
-			return way;
+		if (!node || !fwd_only_pops(node))
+			return node;
 		if (label == LABEL_ELI)
 			hearing->top++;
 		else if (label != LABEL_ROUTER_ALERT &&
@@ -310,15 +310,15 @@ void lsp_judge(const struct lsp_message *request, const struct arrival *arrival,
 		.shims = count_shims(request, &arrival->labels),
 		.reply = reply,
 	};
-	const struct way *way = pop_own_labels(&hearing);
+	const struct fwd_node *node = pop_own_labels(&hearing);
 	unsigned int depth = arrival->labels.count - MIN(hearing.top, arrival->labels.count);
 
-	if (depth && !way)
+	if (depth && !node)
 		rule(&hearing, RETURN_NO_LABEL, depth);
 	else if (!came_as_expected(&hearing))
 		rule(&hearing, RETURN_MAPPING_MISMATCH, depth);
-	else if (way)
-		judge_transit(&hearing, way);
+	else if (node)
+		judge_transit(&hearing, node);
 	else
 		rule(&hearing, check_end(&hearing, hearing.shims + 1) ?: RETURN_EGRESS,
 		     hearing.shims + 1);

@@ -18,7 +18,7 @@ struct sharing {
 	size_t size;	     /* of a member on the wire */
 	unsigned int thrift; /* divides how many are tried, so that the reply fits one packet */
 	struct lsp_message *reply;
-	multipath_branch_t *branch;
+	multipath_mapping_t *mapping_of;
 	void *context;
 };
 
@@ -49,7 +49,7 @@ static struct multipath *share_of(const struct sharing *sharing, uint32_t number
 		return NULL;
 	if (sharing->family)
 		member.address = address_of(sharing, number);
-	index = sharing->branch(&member, sharing->context);
+	index = sharing->mapping_of(&member, sharing->context);
 	if (index < 0 || (unsigned int)index >= sharing->reply->mapping_count)
 		return NULL;
 	sharing->reply->mappings[index].multipath.type = sharing->offered->type;
@@ -129,7 +129,7 @@ static void share_mask(const struct sharing *sharing)
 }
 
 void multipath_share(const struct multipath *offered, int family, struct lsp_message *reply,
-		     multipath_branch_t *branch, void *context)
+		     multipath_mapping_t *mapping_of, void *context)
 {
 	bool of_labels = offered->type == MULTIPATH_LABEL_MASK;
 	struct sharing sharing = {
@@ -138,7 +138,7 @@ void multipath_share(const struct multipath *offered, int family, struct lsp_mes
 		.size = of_labels ? WORD : addr_size(&(struct addr){ .family = family }),
 		.thrift = reply->mapping_count > MANY_MAPPINGS ? 4 : 1,
 		.reply = reply,
-		.branch = branch,
+		.mapping_of = mapping_of,
 		.context = context,
 	};
 

@@ -10,8 +10,8 @@ struct multipath_member {
 };
 
 /* Returns the index of the mapping that a member leads to, or -1. */
-typedef int multipath_branch_t(const struct multipath_member *member, void *context);
+typedef int multipath_mapping_t(const struct multipath_member *member, void *context);
 
 /* `family` is the request's. Of a large set only the first members are tried, as §4.5 allows. */
 void multipath_share(const struct multipath *offered, int family, struct lsp_message *reply,
-		     multipath_branch_t *branch, void *context);
+		     multipath_mapping_t *mapping_of, void *context);

@@ -32,7 +32,7 @@ static void wake(struct prober *prober)
 		return;
 	}
 	prober_send(prober,
-		    (struct launch){
+		    (struct probe_marks){
 			    .hops = options->hop_limit ?:
 					    (prober->form.kind == PROBE_LSP ? UINT8_MAX : 0),
 		    });

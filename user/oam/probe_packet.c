@@ -12,19 +12,19 @@ enum {
 };
 
 /* RFC 8029 §4.3. Where the path forks, it cannot tell which neighbour to expect. */
-static struct lsp_mapping first_mapping(const struct course *course)
+static struct lsp_mapping first_mapping(const struct probe_path *probe_path)
 {
-	g_autoptr(GArray) downstreams = downstreams_of(course->way);
+	g_autoptr(GArray) downstreams = downstreams_of(probe_path->node);
 
 	if (downstreams->len != 1)
-		return mapping_to_all_routers(course->source.family);
+		return mapping_to_all_routers(probe_path->source.family);
 	return mapping_to(&g_array_index(downstreams, struct downstream, 0), NULL, 0);
 }
 
 /* RFC 8029 §3.2.17: a Nil FEC has the label that it stands for. */
-static void label_nil_fecs(struct lsp_message *request, const struct course *course)
+static void label_nil_fecs(struct lsp_message *request, const struct probe_path *probe_path)
 {
-	struct downstream sent = downstream_labels(course->way);
+	struct downstream sent = downstream_labels(probe_path->node);
 	unsigned int left = request->fec_count;
 
 	for (unsigned int i = sent.count; left && i--;) {
@@ -41,7 +41,7 @@ static void label_nil_fecs(struct lsp_message *request, const struct course *cou
 }
 
 void probe_form_init(struct probe_form *form, const struct probe_options *options, bool is_trace,
-		     const struct course *course, uint16_t id)
+		     const struct probe_path *probe_path, uint16_t id)
 {
 	struct lsp_message *request = &form->request;
 
@@ -56,13 +56,13 @@ void probe_form_init(struct probe_form *form, const struct probe_options *option
 	request->handle = g_random_int();
 	request->fec_count = options->fecs->len;
 	memcpy(request->fecs, options->fecs->data, request->fec_count * sizeof(struct fec));
-	label_nil_fecs(request, course);
+	label_nil_fecs(request, probe_path);
 	if (is_trace)
-		request->mappings[request->mapping_count++] = first_mapping(course);
+		request->mappings[request->mapping_count++] = first_mapping(probe_path);
 }
 
 /* A Pad TLV brings it up to `size`, to the next multiple of four. */
-static GByteArray *build_request(const struct probe_form *form, const struct course *course,
+static GByteArray *build_request(const struct probe_form *form, const struct probe_path *probe_path,
 				 uint32_t sequence, uint8_t *filler)
 {
 	struct lsp_message request = form->request;
@@ -70,7 +70,7 @@ static GByteArray *build_request(const struct probe_form *form, const struct cou
 	size_t len;
 
 	if (!request.mapping_count) /* a ping takes a policy's lists in turn */
-		label_nil_fecs(&request, course);
+		label_nil_fecs(&request, probe_path);
 	request.sequence = sequence;
 	request.sent = ntp_timestamp(g_get_real_time() * 1000);
 	bare = lsp_message_build(&request);
@@ -83,20 +83,20 @@ static GByteArray *build_request(const struct probe_form *form, const struct cou
 	return lsp_message_build(&request);
 }
 
-GByteArray *probe_build(const struct probe_form *form, const struct course *course,
+GByteArray *probe_build(const struct probe_form *form, const struct probe_path *probe_path,
 			uint32_t sequence)
 {
 	const struct probe_options *options = form->options;
 	g_autofree uint8_t *filler = g_malloc(options->size + 1);
 	g_autoptr(GByteArray) request = NULL;
 	struct ip_header header = {
-		.source = course->source,
-		.destination = course->destination,
+		.source = probe_path->source,
+		.destination = probe_path->destination,
 		.traffic_class = options->traffic_class,
 		.dont_fragment = true,
 	};
 	struct icmp_header echo = {
-		.type = course->source.family == AF_INET ? ICMP_ECHO : ICMPV6_ECHO,
+		.type = probe_path->source.family == AF_INET ? ICMP_ECHO : ICMPV6_ECHO,
 		.word = htonl((uint32_t)form->id << 16 | (sequence & UINT16_MAX)),
 	};
 
@@ -109,7 +109,7 @@ GByteArray *probe_build(const struct probe_form *form, const struct course *cour
 					options->size);
 	header.hop_limit = 1;
 	header.router_alert = true;
-	request = build_request(form, course, sequence, filler);
+	request = build_request(form, probe_path, sequence, filler);
 	return udp_packet_build(header, form->id, LSP_PING_PORT, request->data, request->len);
 }
 

@@ -2,8 +2,8 @@
 /* The three kinds of probe: how each is written, and known again when an error quotes it. */
 #pragma once
 
-#include "oam/course.h"
 #include "oam/icmp_reply.h"
+#include "oam/probe_path.h"
 
 enum probe_kind {
 	PROBE_ECHO,
@@ -20,8 +20,8 @@ struct probe_form {
 };
 
 void probe_form_init(struct probe_form *form, const struct probe_options *options, bool is_trace,
-		     const struct course *course, uint16_t id);
-GByteArray *probe_build(const struct probe_form *form, const struct course *course,
+		     const struct probe_path *probe_path, uint16_t id);
+GByteArray *probe_build(const struct probe_form *form, const struct probe_path *probe_path,
 			uint32_t sequence);
 /* Whether `reply` is about a probe of this form, and if so the low 16 bits of its number. */
 bool probe_recognise(const struct probe_form *form, const struct icmp_reply *reply,

@@ -112,28 +112,28 @@ static void on_letter(const struct letter *letter, void *context)
 	}
 }
 
-void prober_send(struct prober *prober, struct launch launch)
+void prober_send(struct prober *prober, struct probe_marks marks)
 {
 	struct probe *probe = g_new(struct probe, 1);
 	g_autoptr(GByteArray) packet = NULL;
-	g_auto(course_t) course = {};
+	g_auto(probe_path_t) probe_path = {};
 
 	*probe = (struct probe){
 		.prober = prober,
 		.sequence = ++prober->sent,
-		.hops = launch.hops,
+		.hops = marks.hops,
 		.deadline = evtimer_new(event_get_base(prober->alarm), on_deadline, probe),
 	};
 	g_hash_table_insert(prober->pending, key_of(probe->sequence), probe);
-	launch.only_labels = prober->form.kind == PROBE_LSP;
-	launch.o_flag = prober->options->o_flag;
+	marks.only_labels = prober->form.kind == PROBE_LSP;
+	marks.o_flag = prober->options->o_flag;
 
 	tell(prober, json_pack("{ss}", "type", "sent"));
-	if (course_lay(&course, prober->options, prober->tool->is_trace ? 0 : prober->sent - 1,
-		       &probe->unsent)) {
-		packet = probe_build(&prober->form, &course, probe->sequence);
+	if (probe_path_build(&probe_path, prober->options,
+			     prober->tool->is_trace ? 0 : prober->sent - 1, &probe->unsent)) {
+		packet = probe_build(&prober->form, &probe_path, probe->sequence);
 		probe->sent_at = g_get_real_time();
-		launch_probe(&course, &launch, packet, &probe->unsent);
+		probe_send(&probe_path, &marks, packet, &probe->unsent);
 	}
 	set_timer(probe->deadline, probe->unsent ? 0 : prober->options->wait_ms);
 }
@@ -167,26 +167,27 @@ struct prober *prober_start(struct event_base *loop, const struct tool *tool,
 			    GError **error)
 {
 	g_autofree struct prober *prober = g_malloc0(tool->size);
-	g_auto(course_t) course = {};
+	g_auto(probe_path_t) probe_path = {};
 
 	if (probers == MAX_PROBERS) {
 		error_set(error, ERROR_REFUSED, "too many pings and traceroutes: the limit is %d",
 			  MAX_PROBERS);
 		return NULL;
 	}
-	if (!course_lay(&course, options, 0, error))
+	if (!probe_path_build(&probe_path, options, 0, error))
 		return NULL;
 	*prober = (struct prober){ .tool = tool, .options = options, .audience = audience };
-	prober->inbox = inbox_open(loop, course.source.family, on_letter, prober, error);
+	prober->inbox = inbox_open(loop, probe_path.source.family, on_letter, prober, error);
 	if (!prober->inbox)
 		return NULL;
 
 	probers++;
-	probe_form_init(&prober->form, options, tool->is_trace, &course, inbox_port(prober->inbox));
+	probe_form_init(&prober->form, options, tool->is_trace, &probe_path,
+			inbox_port(prober->inbox));
 	prober->pending = g_hash_table_new_full(NULL, NULL, NULL, probe_free);
 	prober->start = json_pack("{ss so so}", "type", "start", "destination",
-				  address_json(&course.destination), "source",
-				  address_json(&course.source));
+				  address_json(&probe_path.destination), "source",
+				  address_json(&probe_path.source));
 	prober->alarm = evtimer_new(loop, on_alarm, prober);
 	prober_wake_in(prober, 0);
 	return g_steal_pointer(&prober);

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "oam/inbox.h"
-#include "oam/launch.h"
 #include "oam/probe_packet.h"
+#include "oam/probe_send.h"
 #include "oam/response.h"
 
 /* Who hears of a run. Neither function is called before prober_start() has returned. */
@@ -46,6 +46,6 @@ struct prober *prober_start(struct event_base *loop, const struct tool *tool,
 void prober_free(struct prober *prober);
 
 /* For tools. */
-void prober_send(struct prober *prober, struct launch launch);
+void prober_send(struct prober *prober, struct probe_marks marks);
 void prober_wake_in(struct prober *prober, uint32_t milliseconds);
 void prober_finish(struct prober *prober);

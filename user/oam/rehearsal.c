@@ -24,13 +24,13 @@ static GByteArray *frame_of(const struct label_stack *labels, const struct ip_pa
 	return g_byte_array_prepend(frame, (uint8_t *)&eth, sizeof(eth));
 }
 
-bool rehearse_request(struct rehearsal *left, const struct way *way,
+bool rehearse_request(struct rehearsal *left, const struct fwd_node *node,
 		      const struct label_stack *labels, const struct ip_packet *request,
 		      const struct addr *destination)
 {
 	g_autoptr(GByteArray) frame = frame_of(labels, request, destination);
 	struct injection done = exchange_inject((struct injection){ .table = TABLE_MAIN,
-								    .next = way->ref,
+								    .next = node->ref,
 								    .rehearsal = true,
 								    .unfinished = true },
 						frame);

@@ -16,6 +16,6 @@ struct rehearsal {
  * For the flow of `request`, but to `destination`, under `labels` of which `way` takes the first.
  * Nothing is sent or counted. False if it would not leave.
  */
-bool rehearse_request(struct rehearsal *left, const struct way *way,
+bool rehearse_request(struct rehearsal *left, const struct fwd_node *node,
 		      const struct label_stack *labels, const struct ip_packet *request,
 		      const struct addr *destination);

@@ -5,7 +5,7 @@
 
 struct traceroute {
 	struct prober prober;
-	struct launch launch;
+	struct probe_marks marks;
 	unsigned int waiting; /* labels at the bottom that no hop has had on top */
 	bool told;	      /* whether any hop has said how many that is */
 	bool ended;
@@ -52,17 +52,17 @@ static void note_depth(struct traceroute *trace, unsigned int depth)
 {
 	trace->waiting = MIN(depth - 1, trace->told ? trace->waiting : MAX_STACK_DEPTH);
 	trace->told = true;
-	memset(trace->launch.hops_before, trace->launch.hops, trace->waiting);
+	memset(trace->marks.hops_before, trace->marks.hops, trace->waiting);
 }
 
 static void wake(struct prober *prober)
 {
 	struct traceroute *trace = (struct traceroute *)prober;
 
-	trace->launch.hops = MAX(trace->launch.hops + 1U, prober->options->first_hop);
+	trace->marks.hops = MAX(trace->marks.hops + 1U, prober->options->first_hop);
 	trace->learned = false;
 	for (uint32_t i = 0; i < prober->options->queries; i++)
-		prober_send(prober, trace->launch);
+		prober_send(prober, trace->marks);
 }
 
 static void hear(struct prober *prober, const struct response *response)
@@ -75,7 +75,7 @@ static void hear(struct prober *prober, const struct response *response)
 	 * So the probe inside expires at the first hop that is not known to be within the tunnel.
 	 */
 	if (response->tunnelled)
-		trace->launch.tunnel_hops = trace->launch.hops;
+		trace->marks.tunnel_hops = trace->marks.hops;
 	if (response->lsp && response->lsp->subcode && response->status == STATUS_TRANSIT)
 		note_depth(trace, response->lsp->subcode);
 	if (prober->form.kind == PROBE_LSP && !trace->learned && (response->lsp || is_last)) {
@@ -84,7 +84,7 @@ static void hear(struct prober *prober, const struct response *response)
 	}
 	if (!is_last)
 		return;
-	if (trace->ended || trace->launch.hops >= prober->options->max_hops)
+	if (trace->ended || trace->marks.hops >= prober->options->max_hops)
 		prober_finish(prober);
 	else
 		prober_wake_in(prober, 0);

@@ -43,15 +43,15 @@ struct solution path_compute(const struct graph *graph, uint32_t from, uint32_t 
 		.cost = cost,
 		.wanted = wanted,
 	};
-	g_autoptr(forcing_t) forcing = NULL;
+	g_autoptr(encoding_t) encoding = NULL;
 	struct solution solution;
 
 	for (uint32_t i = 0; i < graph->arc_count; i++)
 		if (arc_carries(graph, &graph->arcs[i], problem.plane))
 			cost[i] = arc_cost(graph, &graph->arcs[i], constraints);
 	wanted[to] = true;
-	forcing = forcing_new(&problem);
-	solution = forcing_solution(forcing, to);
+	encoding = encoding_new(&problem);
+	solution = encoding_solution(encoding, to);
 	if (!is_acceptable(&problem, to, &solution, constraints->max_depth ?: MAX_SEGMENTS, error))
 		g_clear_pointer(&solution.steps, g_array_unref);
 	return solution;

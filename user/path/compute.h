@@ -2,7 +2,7 @@
 /* The best path under constraints, as the shortest segment list that forces it. */
 #pragma once
 
-#include "path/force.h"
+#include "path/encoding.h"
 
 /* The plane that `PLANE_AUTO` comes to. */
 enum plane plane_towards(const struct graph *graph, uint32_t to, enum plane wanted);

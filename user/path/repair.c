@@ -38,10 +38,10 @@ static bool end_at_destination(const struct problem *problem, struct repair *rep
 	return true;
 }
 
-static bool take_solution(const struct problem *problem, const struct forcing *forcing,
+static bool take_solution(const struct problem *problem, const struct encoding *encoding,
 			  struct repair *repair)
 {
-	repair->solution = forcing_solution(forcing, repair->destination);
+	repair->solution = encoding_solution(encoding, repair->destination);
 	if (repair->solution.cost == UNREACHABLE)
 		repair->why_not = "no other path leads there";
 	else if (!repair->solution.steps ||
@@ -128,7 +128,7 @@ static void protect(const struct spf *before, enum plane plane, GArray *repairs,
 	struct survivors survivors = find_survivors(before, failed);
 	struct problem problem = { graph, plane,	  graph->self,	   before->weights,
 				   cost,  .repair = true, .wanted = wanted };
-	g_autoptr(forcing_t) forcing = NULL;
+	g_autoptr(encoding_t) encoding = NULL;
 
 	array_for_each(struct repair, repair, repairs) {
 		if (!awaits(graph, repair, primary, failure))
@@ -149,9 +149,9 @@ static void protect(const struct spf *before, enum plane plane, GArray *repairs,
 	for (uint32_t i = 0; i < graph->arc_count; i++)
 		if (failed[i] || !arc_carries(graph, &graph->arcs[i], plane))
 			cost[i] = 0;
-	forcing = forcing_new(&problem);
+	encoding = encoding_new(&problem);
 	for (unsigned int i = 0; i < needy->len; i++)
-		if (take_solution(&problem, forcing, needy->pdata[i]))
+		if (take_solution(&problem, encoding, needy->pdata[i]))
 			((struct repair *)needy->pdata[i])->protection = failure;
 }
 
@@ -204,7 +204,7 @@ GArray *repairs_microloop(const struct graph *graph, enum plane plane)
 				   lowest,	  cost,	 .unsettled = true,
 				   .repair = true };
 	g_autoptr(spf_t) spf = NULL;
-	g_autoptr(forcing_t) forcing = NULL;
+	g_autoptr(encoding_t) encoding = NULL;
 	GArray *repairs = repairs_new();
 
 	for (uint32_t i = 0; i < graph->arc_count; i++) {
@@ -216,11 +216,11 @@ GArray *repairs_microloop(const struct graph *graph, enum plane plane)
 	spf->unsettled = true;
 	spf_settle_all(spf, graph->self);
 	problem.wanted = affected = spf_beyond(spf, unsettled);
-	forcing = forcing_new(&problem);
+	encoding = encoding_new(&problem);
 	for (uint32_t vertex = 0; vertex < graph->vertex_count; vertex++)
 		if (affected[vertex] && !graph->vertices[vertex].outsider)
 			add(repairs, vertex, NOWHERE, false);
 	array_for_each(struct repair, repair, repairs)
-		take_solution(&problem, forcing, repair);
+		take_solution(&problem, encoding, repair);
 	return repairs;
 }

@@ -2,7 +2,7 @@
 /* Ways round a failure that is yet to come (TI-LFA, RFC 9855), and round a change that just has. */
 #pragma once
 
-#include "path/force.h"
+#include "path/encoding.h"
 
 struct repair {
 	uint32_t destination;

@@ -30,7 +30,7 @@ void reentry_send(const struct punt *first, const GByteArray *packet)
 	struct sockaddr_ll to = {
 		.sll_family = AF_PACKET,
 		.sll_protocol = first->type,
-		.sll_ifindex = exchange_loop(),
+		.sll_ifindex = exchange_replicator(),
 	};
 	struct reassembled head = exchange_reassembled(first);
 	struct iovec parts[] = { { &head, sizeof(head) }, { packet->data, packet->len } };

@@ -71,7 +71,7 @@ static bool lacked_replicator(const struct punt *punt)
 static void report(struct punt *punt)
 {
 	if (lacked_replicator(punt))
-		exchange_loop();
+		exchange_replicator();
 	if (punt->reason >= REASON_HMAC_MISSING && punt->reason <= REASON_HMAC_TOO_LONG)
 		log_hmac_failure(punt);
 	punt_undo_insertion(punt);

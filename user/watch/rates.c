@@ -3,7 +3,7 @@
 
 #include "base/collections.h"
 #include "command/noun.h"
-#include "dataplane/census.h"
+#include "dataplane/counter_index.h"
 #include "dataplane/maps/counters.h"
 #include "dataplane/report.h"
 
@@ -180,7 +180,7 @@ static GArray *busy_objects(struct rates *rates)
 {
 	g_autoptr(GHashTable) places = g_hash_table_new(g_str_hash, g_str_equal);
 	GArray *rows = g_array_new(false, false, sizeof(struct row));
-	const GPtrArray *owners = census_owners();
+	const GPtrArray *owners = counter_index_owners();
 
 	g_array_set_size(rates->counters, owners->len);
 	for (uint32_t counter = 0; counter < owners->len; counter++) {

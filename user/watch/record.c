@@ -3,13 +3,17 @@
 
 #include "base/collections.h"
 #include "command/parts.h"
-#include "dataplane/census.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/counter_index.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/report.h"
 
 static const char *const point_names[] = {
-	[TRACE_AT_XDP] = "xdp",	      [TRACE_AT_TC] = "tc",	    [TRACE_AT_EGRESS] = "egress",
-	[TRACE_AT_DAEMON] = "daemon", [TRACE_AT_DETOUR] = "detour", [TRACE_AT_LOOP] = "loop",
+	[TRACE_AT_XDP] = "xdp",
+	[TRACE_AT_TC] = "tc",
+	[TRACE_AT_EGRESS] = "egress",
+	[TRACE_AT_DAEMON] = "daemon",
+	[TRACE_AT_TC_FALLBACK] = "detour",
+	[TRACE_AT_REPLICATOR] = "loop",
 };
 
 static const char *const other_reasons[NOT_OURS + 1] = {
@@ -122,9 +126,9 @@ static void put_outcome(json_t *packet, const struct trace_record *record)
 	json_t *matches = json_array();
 
 	for (int i = 0; i < TRACE_MATCHES; i++)
-		if (census_owner(record->matches[i]))
+		if (counter_index_owner(record->matches[i]))
 			json_array_append_new(matches,
-					      match_json(census_owner(record->matches[i])));
+					      match_json(counter_index_owner(record->matches[i])));
 	json_object_update_new(
 		packet,
 		json_pack("{so ss so so ss?}", "matches", matches, "action",

@@ -23,8 +23,8 @@ static const struct option_row mpls_options[] = {
 	  .choice = ttl_choice },
 	{ "udp-source", "ADDR,...", &address_value, offsetof(struct mpls, udp_sources), LIST | RARE,
 	  "the source of MPLS over UDP, for each family", .max = 2 },
-	{ "udp-from", "PREFIX,...", &prefix_value, offsetof(struct mpls, udp_peers), LIST | RARE,
-	  "take MPLS over UDP from these sources", .max = MAX_UDP_PEERS },
+	{ "udp-from", "PREFIX,...", &prefix_value, offsetof(struct mpls, udp_senders), LIST | RARE,
+	  "take MPLS over UDP from these sources", .max = MAX_UDP_SENDERS },
 	{ 0 },
 };
 

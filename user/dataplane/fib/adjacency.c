@@ -3,11 +3,11 @@
 
 #include "base/collections.h"
 #include "dataplane/fib/egress.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "kernel/framing.h"
 
 struct adjacency {
-	struct way way;
+	struct fwd_node node;
 	struct neighbor_key key;
 	struct egress *egress;
 	GList in_egress;
@@ -20,12 +20,12 @@ static size_t count;
 
 static struct adjacency_entry *entry_of(const struct adjacency *adjacency)
 {
-	return pool_at(POOL_ADJACENCIES, ref_index(adjacency->way.ref));
+	return pool_at(POOL_ADJACENCIES, ref_index(adjacency->node.ref));
 }
 
 static bool is_gateway(const struct adjacency *adjacency)
 {
-	return adjacency->key.addr.family && adjacency->way.holds > adjacency->listed;
+	return adjacency->key.addr.family && adjacency->node.holds > adjacency->listed;
 }
 
 static enum neighbor_state state_of(const struct neighbor_key *key)
@@ -51,8 +51,8 @@ static union mac_word neighbor_word(const struct adjacency *adjacency, const str
 
 	if (!link->up)
 		word.flags |= ADJACENCY_DOWN;
-	if (!adjacency->egress->probed || adjacency->egress->detour)
-		word.flags |= ADJACENCY_DETOUR;
+	if (!adjacency->egress->probed || adjacency->egress->tc_fallback)
+		word.flags |= ADJACENCY_TC_FALLBACK;
 	if (egress_parent(link))
 		word.flags |= ADJACENCY_TAGGED;
 	if (egress_is_edge(adjacency->egress))
@@ -84,7 +84,7 @@ static void refresh(struct adjacency *adjacency)
 		adjacency->failed = false;
 	else if (state_of(&adjacency->key) == NEIGHBOR_FAILED)
 		adjacency->failed = true;
-	way_set_usable(&adjacency->way, !down && !adjacency->failed);
+	fwd_set_usable(&adjacency->node, !down && !adjacency->failed);
 }
 
 static void refresh_all(const struct egress *egress)
@@ -105,10 +105,10 @@ static void resolve_ahead(const struct adjacency *adjacency)
 		mirror_solicit(&adjacency->key);
 }
 
-static char *obstacle(const struct way *way)
+static char *obstacle(const struct fwd_node *node)
 {
-	const struct adjacency *adjacency = (const struct adjacency *)way;
-	struct hop_report hop = adjacency_report(way);
+	const struct adjacency *adjacency = (const struct adjacency *)node;
+	struct hop_report hop = adjacency_report(node);
 	uint16_t flags = entry_of(adjacency)->neighbor.flags;
 
 	if (flags & ADJACENCY_DOWN)
@@ -119,27 +119,27 @@ static char *obstacle(const struct way *way)
 			       adjacency->failed ? "does not answer" : "is not resolved yet");
 }
 
-static void destroy(struct way *way)
+static void destroy(struct fwd_node *node)
 {
-	struct adjacency *adjacency = (struct adjacency *)way;
+	struct adjacency *adjacency = (struct adjacency *)node;
 
 	g_queue_unlink(&adjacency->egress->adjacencies, &adjacency->in_egress);
 	egress_put(adjacency->egress);
-	pool_retire(POOL_ADJACENCIES, ref_index(way->ref));
+	pool_retire(POOL_ADJACENCIES, ref_index(node->ref));
 	count--;
 }
 
-static const struct way_type type = { .obstacle = obstacle, .destroy = destroy };
+static const struct fwd_type type = { .obstacle = obstacle, .destroy = destroy };
 
 static struct adjacency *find_or_make(const struct neighbor_key *key)
 {
-	struct adjacency *adjacency = (struct adjacency *)way_find(&type, key, sizeof(*key));
+	struct adjacency *adjacency = (struct adjacency *)fwd_find(&type, key, sizeof(*key));
 
 	if (adjacency)
 		return adjacency;
-	adjacency = way_new(&type, key, sizeof(*key), sizeof(*adjacency));
-	adjacency->way.ref = make_ref(key->addr.family ? REF_ADJACENCY : REF_ONLINK,
-				      pool_take(POOL_ADJACENCIES));
+	adjacency = fwd_new(&type, key, sizeof(*key), sizeof(*adjacency));
+	adjacency->node.ref = make_ref(key->addr.family ? REF_ADJACENCY : REF_ONLINK,
+				       pool_take(POOL_ADJACENCIES));
 	adjacency->key = *key;
 	adjacency->egress = egress_get(key->ifindex);
 	adjacency->in_egress.data = adjacency;
@@ -150,10 +150,10 @@ static struct adjacency *find_or_make(const struct neighbor_key *key)
 	return adjacency;
 }
 
-static struct way *get(const struct neighbor_key *key, bool configured)
+static struct fwd_node *get(const struct neighbor_key *key, bool configured)
 {
 	struct adjacency *adjacency = find_or_make(key);
-	bool news = adjacency->way.holds == 1U + adjacency->listed ||
+	bool news = adjacency->node.holds == 1U + adjacency->listed ||
 		    configured > adjacency->configured;
 
 	adjacency->configured |= configured;
@@ -163,22 +163,22 @@ static struct way *get(const struct neighbor_key *key, bool configured)
 		refresh_all(adjacency->egress);
 	if (news)
 		resolve_ahead(adjacency);
-	return &adjacency->way;
+	return &adjacency->node;
 }
 
-struct way *adjacency_get(const struct neighbor_key *key)
+struct fwd_node *adjacency_get(const struct neighbor_key *key)
 {
 	return get(key, false);
 }
 
-struct way *adjacency_get_configured(const struct neighbor_key *key)
+struct fwd_node *adjacency_get_configured(const struct neighbor_key *key)
 {
 	return get(key, true);
 }
 
-const struct neighbor_key *adjacency_key(const struct way *way)
+const struct neighbor_key *adjacency_key(const struct fwd_node *node)
 {
-	return way->type == &type ? &((const struct adjacency *)way)->key : NULL;
+	return node->type == &type ? &((const struct adjacency *)node)->key : NULL;
 }
 
 static void describe_link_address(struct hop_report *hop, const struct link *link,
@@ -192,9 +192,9 @@ static void describe_link_address(struct hop_report *hop, const struct link *lin
 		g_strlcpy(hop->mac, addr_text(&far_end).s, sizeof(hop->mac));
 }
 
-struct hop_report adjacency_report(const struct way *way)
+struct hop_report adjacency_report(const struct fwd_node *node)
 {
-	const struct adjacency *adjacency = (const struct adjacency *)way;
+	const struct adjacency *adjacency = (const struct adjacency *)node;
 	const struct link *link = mirror_link(adjacency->key.ifindex);
 	union mac_word neighbor = entry_of(adjacency)->neighbor;
 	struct hop_report hop = { .via = adjacency->key.addr, .state = "resolved" };
@@ -216,24 +216,24 @@ static void set_listed(struct adjacency *adjacency, bool listed)
 	if (adjacency->listed == listed)
 		return;
 	adjacency->listed = listed;
-	keyed_set(KEYED_NEIGHBORS, &key, listed ? adjacency->way.ref : 0);
+	write_queue_set(MAP_NEIGHBORS, &key, listed ? adjacency->node.ref : 0);
 	if (listed)
-		way_hold(&adjacency->way);
+		fwd_hold(&adjacency->node);
 	else
-		way_release(&adjacency->way);
+		fwd_release(&adjacency->node);
 }
 
 void adjacencies_neighbor_changed(const struct neighbor_key *key)
 {
 	bool resolved = state_of(key) >= NEIGHBOR_STALE && addr_is_unicast(&key->addr);
 	struct adjacency *adjacency =
-		resolved ? find_or_make(key) : (void *)way_find(&type, key, sizeof(*key));
+		resolved ? find_or_make(key) : (void *)fwd_find(&type, key, sizeof(*key));
 
 	if (!adjacency)
 		return;
 	refresh(adjacency);
 	set_listed(adjacency, resolved);
-	way_release(&adjacency->way);
+	fwd_release(&adjacency->node);
 }
 
 void adjacencies_link_changed(int ifindex)

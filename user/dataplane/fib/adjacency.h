@@ -2,7 +2,7 @@
 /* Adjacencies: a neighbour on a link, kept resolved. They follow the mirror. */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "kernel/mirror.h"
 
 struct hop_report {
@@ -14,12 +14,12 @@ struct hop_report {
 };
 
 /* A next hop. With no address, the way to whichever neighbour on the link a packet is for. */
-struct way *adjacency_get(const struct neighbor_key *key);
+struct fwd_node *adjacency_get(const struct neighbor_key *key);
 /* The same, and resolved ahead of traffic even if its link is not one of srbpf's. */
-struct way *adjacency_get_configured(const struct neighbor_key *key);
+struct fwd_node *adjacency_get_configured(const struct neighbor_key *key);
 /* NULL if `way` is not an adjacency. */
-const struct neighbor_key *adjacency_key(const struct way *way);
-struct hop_report adjacency_report(const struct way *way);
+const struct neighbor_key *adjacency_key(const struct fwd_node *node);
+struct hop_report adjacency_report(const struct fwd_node *node);
 
 void adjacencies_neighbor_changed(const struct neighbor_key *key);
 void adjacencies_link_changed(int ifindex);

@@ -6,17 +6,17 @@
 #pragma once
 
 #include "base/addr.h"
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 
-struct way *condition_way(enum condition_test test, uint32_t value, struct way *hit,
-			  struct way *miss);
-struct way *condition_addresses(const struct prefix *from, const struct prefix *to, struct way *hit,
-				struct way *miss);
+struct fwd_node *condition_node(enum condition_test test, uint32_t value, struct fwd_node *hit,
+				struct fwd_node *miss);
+struct fwd_node *condition_addresses(const struct prefix *from, const struct prefix *to,
+				     struct fwd_node *hit, struct fwd_node *miss);
 /* To the route that a table has, or else to `miss`, which may be NULL. */
-struct way *condition_routed(uint32_t table, struct way *miss);
+struct fwd_node *condition_routed(uint32_t table, struct fwd_node *miss);
 /* To the host if the packet is for an address outside the VRFs, or else to `miss`. */
-struct way *condition_local(struct way *miss);
+struct fwd_node *condition_local(struct fwd_node *miss);
 
 /* The table in which a way does nothing but look the packet up; or 0. */
-uint32_t condition_leak_table(const struct way *way);
+uint32_t condition_leak_table(const struct fwd_node *node);
 struct masked_addr masked_addr_of(const struct prefix *prefix);

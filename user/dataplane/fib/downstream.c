@@ -8,18 +8,18 @@ enum {
 	MAX_DOWNSTREAMS = 16, /* so that a reply that lists them fits one packet */
 };
 
-static const struct stack_entry *stack_of(const struct way *way)
+static const struct stack_entry *stack_of(const struct fwd_node *node)
 {
-	bool has_one = ref_kind(way->ref) == REF_LABEL || ref_kind(way->ref) == REF_PUSH;
+	bool has_one = ref_kind(node->ref) == REF_LABEL || ref_kind(node->ref) == REF_PUSH;
 
-	return has_one ? pool_at(POOL_STACKS, ref_index(way->ref)) : NULL;
+	return has_one ? pool_at(POOL_STACKS, ref_index(node->ref)) : NULL;
 }
 
-bool way_only_pops(const struct way *way)
+bool fwd_only_pops(const struct fwd_node *node)
 {
-	const struct stack_entry *stack = stack_of(way);
+	const struct stack_entry *stack = stack_of(node);
 
-	return stack && ref_kind(way->ref) == REF_LABEL && !stack->count && !stack->next;
+	return stack && ref_kind(node->ref) == REF_LABEL && !stack->count && !stack->next;
 }
 
 /* False if the stack would grow too deep. */
@@ -49,50 +49,50 @@ struct search {
 	bool takes_tunnels; /* as downstreams with no neighbour */
 };
 
-static void follow(const struct way *way, struct downstream path, int depth,
+static void follow(const struct fwd_node *node, struct downstream path, int depth,
 		   const struct search *search)
 {
-	const struct stack_entry *stack = stack_of(way);
+	const struct stack_entry *stack = stack_of(node);
 	GArray *found = search->found;
 	uint32_t tier = UINT32_MAX;
 
-	if (!way->usable || !depth || found->len == MAX_DOWNSTREAMS ||
-	    ref_kind(way->ref) == REF_ENCAP ||
-	    (stack && !apply(&path, stack, ref_kind(way->ref) == REF_LABEL)))
+	if (!node->usable || !depth || found->len == MAX_DOWNSTREAMS ||
+	    ref_kind(node->ref) == REF_ENCAP ||
+	    (stack && !apply(&path, stack, ref_kind(node->ref) == REF_LABEL)))
 		return;
-	if (ref_kind(way->ref) == REF_UDP) {
+	if (ref_kind(node->ref) == REF_UDP) {
 		if (search->takes_tunnels)
 			g_array_append_val(found, path);
 		return;
 	}
-	if (adjacency_key(way)) {
+	if (adjacency_key(node)) {
 		const struct adjacency_entry *entry =
-			pool_at(POOL_ADJACENCIES, ref_index(way->ref));
+			pool_at(POOL_ADJACENCIES, ref_index(node->ref));
 
-		path.to = *adjacency_key(way);
+		path.to = *adjacency_key(node);
 		path.is_edge = entry->neighbor.flags & ADJACENCY_EDGE;
 		g_array_append_val(found, path);
 	}
-	for (unsigned int i = 0; i < way->branch_count && way->branches[i].tier <= tier; i++) {
-		if (way->branches[i].to->usable)
-			tier = way->branches[i].tier;
-		follow(way->branches[i].to, path, depth - 1, search);
+	for (unsigned int i = 0; i < node->child_count && node->children[i].tier <= tier; i++) {
+		if (node->children[i].to->usable)
+			tier = node->children[i].tier;
+		follow(node->children[i].to, path, depth - 1, search);
 	}
 }
 
-GArray *downstreams_of(const struct way *way)
+GArray *downstreams_of(const struct fwd_node *node)
 {
 	GArray *found = g_array_new(false, false, sizeof(struct downstream));
 
-	follow(way, (struct downstream){}, MAX_DEPTH, &(struct search){ .found = found });
+	follow(node, (struct downstream){}, MAX_DEPTH, &(struct search){ .found = found });
 	return found;
 }
 
-struct downstream downstream_labels(const struct way *way)
+struct downstream downstream_labels(const struct fwd_node *node)
 {
 	g_autoptr(GArray) found = g_array_new(false, false, sizeof(struct downstream));
 
-	follow(way, (struct downstream){}, MAX_DEPTH, &(struct search){ found, true });
+	follow(node, (struct downstream){}, MAX_DEPTH, &(struct search){ found, true });
 	return found->len ? g_array_index(found, struct downstream, 0) : (struct downstream){};
 }
 

@@ -2,7 +2,7 @@
 /* Where a way sends a labelled packet, and under which labels (RFC 8029 §3.4.2). */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "kernel/mirror.h"
 
 struct downstream {
@@ -14,10 +14,10 @@ struct downstream {
 };
 
 /* Of struct downstream: those in use, but for any that are reached through SRv6. */
-GArray *downstreams_of(const struct way *way);
+GArray *downstreams_of(const struct fwd_node *node);
 /* The labels on the first of its paths, even one through a UDP tunnel; or none. */
-struct downstream downstream_labels(const struct way *way);
+struct downstream downstream_labels(const struct fwd_node *node);
 /* False for the labels that stand for none: a Router Alert, an entropy label and its indicator. */
 bool downstream_has_segment(const struct downstream *next, unsigned int index);
 /* Whether it pops the top label and goes on with what is under it. */
-bool way_only_pops(const struct way *way);
+bool fwd_only_pops(const struct fwd_node *node);

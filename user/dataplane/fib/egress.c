@@ -48,7 +48,7 @@ void egress_put(struct egress *egress)
 	if (egress->port != NO_PORT || egress->adjacencies.length)
 		return;
 	g_hash_table_remove(egress_all(), &egress->ifindex);
-	g_free(egress->detour);
+	g_free(egress->tc_fallback);
 	g_free(egress);
 }
 
@@ -103,8 +103,8 @@ static void probe_xdp(struct egress *egress, const struct link *link)
 	const struct link *carrier = egress_parent(link) ?: link;
 	unsigned int cpus;
 
-	egress->detour = find_obstacle(link);
-	if (egress->detour)
+	egress->tc_fallback = find_obstacle(link);
+	if (egress->tc_fallback)
 		return;
 	if (!offload_xdp_transmits_fragments(carrier))
 		egress->quirks |= QUIRK_ONE_BUFFER;
@@ -126,7 +126,7 @@ bool egress_probe(struct egress *egress)
 {
 	const struct link *link = mirror_link(egress->ifindex);
 	const struct egress before = *egress;
-	g_autofree char *detour = g_steal_pointer(&egress->detour);
+	g_autofree char *tc_fallback = g_steal_pointer(&egress->tc_fallback);
 
 	egress->quirks = egress->xdp_cpus = 0;
 	egress->probed = true;
@@ -135,20 +135,20 @@ bool egress_probe(struct egress *egress)
 		probe_xdp(egress, link);
 		probe_tc(egress, link);
 	}
-	if (link && before.probed && egress->detour && !detour && !link_is_bare(link))
-		log_info("%s: XDP now sends by way of tc: %s", link->name, egress->detour);
-	return !before.probed || !detour != !egress->detour || before.quirks != egress->quirks ||
-	       before.xdp_cpus != egress->xdp_cpus;
+	if (link && before.probed && egress->tc_fallback && !tc_fallback && !link_is_bare(link))
+		log_info("%s: XDP now sends by way of tc: %s", link->name, egress->tc_fallback);
+	return !before.probed || !tc_fallback != !egress->tc_fallback ||
+	       before.quirks != egress->quirks || before.xdp_cpus != egress->xdp_cpus;
 }
 
 bool egress_watch(struct egress *egress)
 {
 	const struct link *link = mirror_link(egress->ifindex);
-	g_autofree char *detour = NULL;
+	g_autofree char *tc_fallback = NULL;
 
 	if (!link || !egress->probed || egress->unsteady)
 		return egress_probe(egress);
 	egress->used = false;
-	detour = find_obstacle(link);
-	return g_strcmp0(detour, egress->detour) != 0 && egress_probe(egress);
+	tc_fallback = find_obstacle(link);
+	return g_strcmp0(tc_fallback, egress->tc_fallback) != 0 && egress_probe(egress);
 }

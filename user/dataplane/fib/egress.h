@@ -6,12 +6,12 @@
 
 struct egress {
 	int ifindex;
-	uint32_t port; /* its slot, or NO_PORT */
-	bool native;   /* it runs our program in native XDP */
-	bool probed;   /* `detour` is known */
-	char *detour;  /* why XDP cannot transmit there, or NULL */
-	bool used;     /* since the last probe */
-	bool unsteady; /* its queues or its members may change with no announcement */
+	uint32_t port;	   /* its slot, or NO_PORT */
+	bool native;	   /* it runs our program in native XDP */
+	bool probed;	   /* `detour` is known */
+	char *tc_fallback; /* why XDP cannot transmit there, or NULL */
+	bool used;	   /* since the last probe */
+	bool unsteady;	   /* its queues or its members may change with no announcement */
 	/* As in struct adjacency_entry. */
 	uint16_t xdp_cpus;
 	uint16_t quirks;

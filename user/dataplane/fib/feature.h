@@ -41,7 +41,7 @@ struct feature {
 	X(topology) \
 	X(mac) \
 	X(trace) \
-	X(census) \
+	X(counter_index) \
 	X(ip_rule) \
 	X(color) \
 	X(rule) \

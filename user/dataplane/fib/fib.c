@@ -5,7 +5,7 @@
 
 #include "base/collections.h"
 #include "dataplane/fib/installer.h"
-#include "dataplane/fib/kernel_way.h"
+#include "dataplane/fib/kernel_route.h"
 #include "dataplane/fib/table.h"
 #include "dataplane/fib/vpn_address.h"
 #include "dataplane/maps/tries.h"
@@ -14,7 +14,7 @@
 /* What the maps have for a key. */
 struct fib_entry {
 	struct route_key key;
-	struct way *way;
+	struct fwd_node *node;
 };
 
 DEFINE_HASH_KEY(route_key, struct route_key)
@@ -33,7 +33,7 @@ static struct {
 
 static void free_entry(void *entry)
 {
-	way_release(((struct fib_entry *)entry)->way);
+	fwd_release(((struct fib_entry *)entry)->node);
 	g_free(entry);
 }
 
@@ -129,10 +129,10 @@ static struct fib_match best_for(const struct route_key *key, bool steering)
 	if (claim && !steering && is_steering(claim))
 		claim = locator_under(claim);
 	if (claim && claim->rank < (local ? RANK_LOCAL : route ? RANK_KERNEL : RANK_COUNT)) {
-		match.way = way_hold(claim->way);
+		match.node = fwd_hold(claim->node);
 		match.object = claim->object;
 	} else if (local || route) {
-		match.way = kernel_way(key, local ?: route, steering);
+		match.node = kernel_route_node(key, local ?: route, steering);
 	}
 	return match;
 }
@@ -157,15 +157,15 @@ static void count_entry(const struct route_key *key, int step)
 static void refresh(const struct route_key *key)
 {
 	struct fib_entry *entry = g_hash_table_lookup(fib.entries, key);
-	struct way *old = entry ? entry->way : NULL, *new = best_for(key, true).way;
+	struct fwd_node *old = entry ? entry->node : NULL, *new = best_for(key, true).node;
 
 	if (prefix_is_host(&key->prefix) && is_anycast(local_route(key, mirror_route(key))))
 		g_hash_table_add(fib.anycasts, g_memdup2(key, sizeof(*key)));
 	if (old != new)
 		trie_set(key, new ? new->ref : 0);
 	if (entry && new) {
-		entry->way = new;
-		way_release(old);
+		entry->node = new;
+		fwd_release(old);
 	} else if (entry) {
 		count_entry(key, -1);
 		g_hash_table_remove(fib.entries, key);
@@ -190,7 +190,7 @@ void fib_withdraw(struct fib_claim *claim)
 {
 	struct fib_claim *first, **link = &first;
 
-	if (!claim->way)
+	if (!claim->node)
 		return;
 	first = g_hash_table_lookup(fib.claims, &claim->key);
 	while (*link != claim)
@@ -198,7 +198,7 @@ void fib_withdraw(struct fib_claim *claim)
 	*link = claim->next;
 	fib.sids_changed |= claim->rank == RANK_SID && !prefix_is_host(&claim->key.prefix);
 	set_claims(&claim->key, first);
-	g_clear_pointer(&claim->way, way_release);
+	g_clear_pointer(&claim->node, fwd_release);
 }
 
 /* Two objects can have one prefix, such as by a table's number and by its VRF's name. */
@@ -210,17 +210,17 @@ static bool outranks(const struct fib_claim *claim, const struct fib_claim *othe
 }
 
 void fib_claim(struct fib_claim *claim, uint32_t table, const struct prefix *prefix,
-	       struct way *way)
+	       struct fwd_node *node)
 {
 	struct route_key key = { .table = table, .prefix = *prefix };
 	struct fib_claim *first, **link = &first;
-	struct way *old = claim->way;
+	struct fwd_node *old = claim->node;
 
 	if (old && route_key_equal(&key, &claim->key)) {
-		claim->way = way;
-		if (way != old)
+		claim->node = node;
+		if (node != old)
 			refresh(&key);
-		way_release(old);
+		fwd_release(old);
 		return;
 	}
 	fib_withdraw(claim);
@@ -228,7 +228,7 @@ void fib_claim(struct fib_claim *claim, uint32_t table, const struct prefix *pre
 	while (*link && !outranks(claim, *link))
 		link = &(*link)->next;
 	claim->key = key;
-	claim->way = way;
+	claim->node = node;
 	claim->next = *link;
 	*link = claim;
 	fib.sids_changed |= claim->rank == RANK_SID && !prefix_is_host(prefix);
@@ -333,7 +333,7 @@ struct fib_match fib_covering(const struct route_key *covered, bool steering)
 		if (!g_hash_table_contains(fib.entries, &key))
 			continue;
 		match = best_for(&key, steering);
-		if (match.way)
+		if (match.node)
 			return match;
 	}
 	return (struct fib_match){};
@@ -342,7 +342,7 @@ struct fib_match fib_covering(const struct route_key *covered, bool steering)
 void fib_each(void (*visit)(const struct route_key *key, ref_t ref, void *context), void *context)
 {
 	hash_for_each(struct fib_entry, entry, fib.entries)
-		visit(&entry->key, entry->way->ref, context);
+		visit(&entry->key, entry->node->ref, context);
 }
 
 size_t fib_prefix_count(void)

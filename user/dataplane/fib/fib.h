@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "kernel/mirror.h"
 #include "model/objects.h"
 
@@ -25,14 +25,14 @@ enum fib_rank {
 struct fib_claim {
 	struct route_key key;
 	enum fib_rank rank;
-	struct way *way; /* NULL while it claims nothing */
+	struct fwd_node *node; /* NULL while it claims nothing */
 	const struct object *object;
 	struct fib_claim *next;
 };
 
 struct fib_match {
 	struct prefix prefix;
-	struct way *way; /* held; NULL if nothing matched */
+	struct fwd_node *node; /* held; NULL if nothing matched */
 	const struct object *object;
 };
 
@@ -42,7 +42,7 @@ void fib_stop(void);
 
 /* Makes, moves or updates a claim. Takes over the hold on `way`. */
 void fib_claim(struct fib_claim *claim, uint32_t table, const struct prefix *prefix,
-	       struct way *way);
+	       struct fwd_node *node);
 void fib_withdraw(struct fib_claim *claim);
 const struct fib_claim *fib_first_claim(uint32_t table, const struct prefix *prefix);
 /* What has the claimed prefix instead, newly allocated; or NULL. */

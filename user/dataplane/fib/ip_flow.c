@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "dataplane/fib/condition.h"
 #include "dataplane/fib/ip_rules.h"
-#include "dataplane/fib/table_ways.h"
+#include "dataplane/fib/table_nodes.h"
 #include "model/feed.h"
 
 enum {
@@ -49,15 +49,15 @@ static struct fib_match look_in(uint32_t table, const struct ip_flow *flow)
 {
 	struct fib_match match = fib_lookup(table, &flow->destination, flow->steering);
 
-	for (int leaks = 0; leaks < MAX_LEAKS && match.way; leaks++) {
-		table = condition_leak_table(match.way);
+	for (int leaks = 0; leaks < MAX_LEAKS && match.node; leaks++) {
+		table = condition_leak_table(match.node);
 		if (!table)
 			break;
-		way_release(match.way);
+		fwd_release(match.node);
 		match = fib_lookup(table, &flow->destination, flow->steering);
 	}
-	if (match.way && match.way->ref == make_ref(REF_DROP, REASON_NO_ROUTE))
-		g_clear_pointer(&match.way, way_release);
+	if (match.node && match.node->ref == make_ref(REF_DROP, REASON_NO_ROUTE))
+		g_clear_pointer(&match.node, fwd_release);
 	return match;
 }
 
@@ -65,7 +65,7 @@ static bool precedes_rules(const struct fib_match *match)
 {
 	if (match->object)
 		return match->object->kind != KIND_LOCATOR && !object_is_in_kernel(match->object);
-	return match->way && ref_kind(match->way->ref) == REF_LOCAL;
+	return match->node && ref_kind(match->node->ref) == REF_LOCAL;
 }
 
 static struct fib_match walk(const GPtrArray *rules, const struct ip_flow *flow)
@@ -80,10 +80,10 @@ static struct fib_match walk(const GPtrArray *rules, const struct ip_flow *flow)
 		struct fib_match match = {};
 
 		if (met && ip_rule_refusal(rule))
-			return (struct fib_match){ .way = way_drop(ip_rule_refusal(rule)) };
+			return (struct fib_match){ .node = fwd_drop(ip_rule_refusal(rule)) };
 		if (met && rule->action == FR_ACT_TO_TBL)
 			match = look_in(table, flow);
-		if (match.way || (met && vrf && table == flow->table && !flow->is_outer))
+		if (match.node || (met && vrf && table == flow->table && !flow->is_outer))
 			return match;
 		i = met ? ip_rule_successor(rules, i) : i + 1;
 	}
@@ -98,6 +98,6 @@ struct fib_match ip_flow_lookup(const struct ip_flow *flow)
 	if (precedes_rules(&match) || !rules->len ||
 	    !(flow->is_outer || ip_rules_cover(flow->table, flow->destination.family)))
 		return match;
-	way_release(match.way);
+	fwd_release(match.node);
 	return walk(rules, flow);
 }

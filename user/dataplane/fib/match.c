@@ -37,22 +37,22 @@ uint32_t match_table(struct match *match, const struct table_name *name)
 	return table;
 }
 
-void match_set_way(struct match *match, struct way *way)
+void match_set_node(struct match *match, struct fwd_node *node)
 {
-	way_release(match->way);
-	match->way = way ?: way_drop(REASON_INACTIVE);
+	fwd_release(match->node);
+	match->node = node ?: fwd_drop(REASON_INACTIVE);
 }
 
-struct way *match_counted(const struct match *match, struct way *next)
+struct fwd_node *match_counted(const struct match *match, struct fwd_node *next)
 {
-	struct way *way = next ?: way_drop(REASON_INACTIVE);
+	struct fwd_node *node = next ?: fwd_drop(REASON_INACTIVE);
 	struct route_entry entry = {
-		.next = way->ref,
+		.next = node->ref,
 		.counter = match->counter,
 		.in_kernel = object_is_in_kernel(match->claim.object),
 	};
 
-	return way_entry(REF_ROUTE, &entry, sizeof(entry), way);
+	return fwd_entry(REF_ROUTE, &entry, sizeof(entry), node);
 }
 
 void match_claim(struct match *match, enum fib_rank rank, uint32_t table,
@@ -63,7 +63,7 @@ void match_claim(struct match *match, enum fib_rank rank, uint32_t table,
 	if (match->obstacle && object_is_in_kernel(match->claim.object))
 		fib_withdraw(&match->claim);
 	else
-		fib_claim(&match->claim, table, prefix, way_hold(match->way));
+		fib_claim(&match->claim, table, prefix, fwd_hold(match->node));
 }
 
 void match_uninstall(struct object *object)
@@ -71,7 +71,7 @@ void match_uninstall(struct object *object)
 	struct match *match = object->installed;
 
 	fib_withdraw(&match->claim);
-	way_release(match->way);
+	fwd_release(match->node);
 	counter_free(match->counter);
 	g_free(match->obstacle);
 	g_free(match);
@@ -83,5 +83,5 @@ char *match_inactive(const struct object *object)
 
 	if (match->obstacle)
 		return g_strdup(match->obstacle);
-	return (match->claim.way ? fib_rival(&match->claim) : NULL) ?: way_obstacle(match->way);
+	return (match->claim.node ? fib_rival(&match->claim) : NULL) ?: fwd_obstacle(match->node);
 }

@@ -7,7 +7,7 @@
 
 struct match {
 	struct fib_claim claim;
-	struct way *way; /* what its packets take, or NULL */
+	struct fwd_node *node; /* what its packets take, or NULL */
 	uint32_t counter;
 	char *obstacle; /* found as it was installed, or NULL */
 };
@@ -25,9 +25,9 @@ uint32_t match_table(struct match *match, const struct table_name *name);
  * In these two NULL stands for a drop: what was meant for a tunnel must not leave without one.
  * Each takes over the hold on the way.
  */
-void match_set_way(struct match *match, struct way *way);
+void match_set_node(struct match *match, struct fwd_node *node);
 /* `next`, by way of the match's counter. */
-struct way *match_counted(const struct match *match, struct way *next);
+struct fwd_node *match_counted(const struct match *match, struct fwd_node *next);
 
 /* Claims the prefix for its way. */
 void match_claim(struct match *match, enum fib_rank rank, uint32_t table,

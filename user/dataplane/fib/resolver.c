@@ -4,7 +4,7 @@
 #include "dataplane/fib/adjacency.h"
 #include "dataplane/fib/fib.h"
 #include "dataplane/fib/ip_flow.h"
-#include "dataplane/fib/selector.h"
+#include "dataplane/fib/nh_group.h"
 
 enum aim {
 	AIM_UNSTEERED,
@@ -23,7 +23,7 @@ struct query {
 };
 
 struct resolver {
-	struct selector selector;
+	struct nh_group nh_group;
 	struct query query;
 	bool stale;
 	GList in_stale;
@@ -32,7 +32,7 @@ struct resolver {
 /* In order of table and address, so that those within a prefix lie together. */
 static GTree *resolvers;
 static GQueue stale;
-static void (*observer)(const struct way *resolver);
+static void (*observer)(const struct fwd_node *resolver);
 
 static int query_compare(const void *first, const void *second)
 {
@@ -61,80 +61,80 @@ static struct fib_match look_up(const struct query *query)
 						 .is_outer = true });
 }
 
-static struct way *answer(const struct query *query)
+static struct fwd_node *answer(const struct query *query)
 {
 	struct fib_match match = look_up(query);
-	const struct neighbor_key *link = match.way ? adjacency_key(match.way) : NULL;
-	struct way *way = NULL;
+	const struct neighbor_key *link = match.node ? adjacency_key(match.node) : NULL;
+	struct fwd_node *node = NULL;
 
 	if (query->aim == AIM_LSP && is_lsp(match.object))
-		return match.way;
+		return match.node;
 	if (query->aim != AIM_LSP && link && !link->addr.family &&
 	    prefix_is_host(&query->key.prefix))
-		way = adjacency_get(
+		node = adjacency_get(
 			&(struct neighbor_key){ link->ifindex, query->key.prefix.addr, {} });
 	else if (query->aim != AIM_LSP)
-		return match.way;
-	way_release(match.way);
-	return way;
+		return match.node;
+	fwd_release(match.node);
+	return node;
 }
 
 static void resolve(struct resolver *resolver)
 {
-	struct way *way = &resolver->selector.way, *found = answer(&resolver->query);
+	struct fwd_node *node = &resolver->nh_group.node, *found = answer(&resolver->query);
 
 	/* Letting go of the old branch may let go of this resolver, if that led back here. */
-	way_hold(way);
-	way_set_branches(way, &(struct branch){ .to = found, .weight = 1 }, found != NULL);
+	fwd_hold(node);
+	fwd_set_children(node, &(struct fwd_child){ .to = found, .weight = 1 }, found != NULL);
 	if (observer)
-		observer(way);
-	way_release(way);
+		observer(node);
+	fwd_release(node);
 }
 
-static char *obstacle(const struct way *way)
+static char *obstacle(const struct fwd_node *node)
 {
-	const struct addr *addr = &((const struct resolver *)way)->query.key.prefix.addr;
+	const struct addr *addr = &((const struct resolver *)node)->query.key.prefix.addr;
 	g_autofree char *why = NULL;
 
-	if (!way->branch_count)
+	if (!node->child_count)
 		return g_strdup_printf("no route to %s", addr_text(addr).s);
-	if (ref_kind(way->branches->to->ref) != REF_DROP &&
-	    ref_kind(way->branches->to->ref) != REF_KERNEL)
+	if (ref_kind(node->children->to->ref) != REF_DROP &&
+	    ref_kind(node->children->to->ref) != REF_KERNEL)
 		return NULL;
-	why = way_obstacle(way->branches->to);
+	why = fwd_obstacle(node->children->to);
 	return g_strdup_printf("no way to %s: %s", addr_text(addr).s, why);
 }
 
-static void destroy(struct way *way)
+static void destroy(struct fwd_node *node)
 {
-	struct resolver *resolver = (struct resolver *)way;
+	struct resolver *resolver = (struct resolver *)node;
 
 	if (resolver->stale)
 		g_queue_unlink(&stale, &resolver->in_stale);
 	g_tree_remove(resolvers, &resolver->query);
-	selector_destroy(way);
+	nh_group_destroy(node);
 }
 
-static struct way *get(struct query query)
+static struct fwd_node *get(struct query query)
 {
-	static const struct way_type type = {
-		.branch_changed = selector_branch_changed,
+	static const struct fwd_type type = {
+		.child_changed = nh_group_child_changed,
 		.obstacle = obstacle,
 		.destroy = destroy,
 	};
-	struct resolver *resolver = (struct resolver *)way_find(&type, &query, sizeof(query));
+	struct resolver *resolver = (struct resolver *)fwd_find(&type, &query, sizeof(query));
 
 	if (!resolver) {
-		resolver = way_new(&type, &query, sizeof(query), sizeof(*resolver));
+		resolver = fwd_new(&type, &query, sizeof(query), sizeof(*resolver));
 		resolver->query = query;
 		resolver->in_stale.data = resolver;
 		if (!resolvers)
 			resolvers = g_tree_new(query_compare);
 		g_tree_insert(resolvers, &resolver->query, resolver);
-		selector_init(&resolver->selector);
+		nh_group_init(&resolver->nh_group);
 		resolve(resolver);
 	}
-	return &resolver->selector.way;
+	return &resolver->nh_group.node;
 }
 
 static struct route_key host_in(uint32_t table, const struct addr *addr)
@@ -142,30 +142,30 @@ static struct route_key host_in(uint32_t table, const struct addr *addr)
 	return (struct route_key){ .table = table, .prefix = prefix_of(addr, addr_size(addr) * 8) };
 }
 
-struct way *resolver_get(const struct addr *addr)
+struct fwd_node *resolver_get(const struct addr *addr)
 {
 	return get((struct query){ .key = host_in(TABLE_MAIN, addr) });
 }
 
-struct way *resolver_get_as_kernel(uint32_t table, const struct addr *source,
-				   const struct addr *addr)
+struct fwd_node *resolver_get_as_kernel(uint32_t table, const struct addr *source,
+					const struct addr *addr)
 {
 	return get((struct query){ host_in(0, addr), AIM_AS_KERNEL, table, *source, {} });
 }
 
-struct way *resolver_get_covering(const struct route_key *key)
+struct fwd_node *resolver_get_covering(const struct route_key *key)
 {
 	return get((struct query){ .key = *key });
 }
 
-struct way *resolver_get_shorter(const struct route_key *key, bool steering)
+struct fwd_node *resolver_get_shorter(const struct route_key *key, bool steering)
 {
 	return get((struct query){ .key.table = key->table,
 				   .key.prefix = prefix_of(&key->prefix.addr, key->prefix.len - 1),
 				   .aim = steering ? AIM_ANY : AIM_UNSTEERED });
 }
 
-struct way *resolver_get_lsp(const struct addr *endpoint)
+struct fwd_node *resolver_get_lsp(const struct addr *endpoint)
 {
 	return get((struct query){ .key = host_in(TABLE_MAIN, endpoint), .aim = AIM_LSP });
 }
@@ -190,7 +190,7 @@ static void mark_within(const struct route_key *key)
 	}
 }
 
-void resolvers_observe(void (*changed)(const struct way *resolver))
+void resolvers_observe(void (*changed)(const struct fwd_node *resolver))
 {
 	observer = changed;
 }

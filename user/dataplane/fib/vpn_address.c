@@ -6,9 +6,9 @@
 #include "base/collections.h"
 #include "dataplane/fib/egress.h"
 #include "dataplane/fib/feature.h"
-#include "dataplane/fib/kernel_way.h"
+#include "dataplane/fib/kernel_route.h"
 #include "dataplane/fib/table.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 
 DEFINE_HASH_KEY(prefix, struct prefix)
 
@@ -57,7 +57,7 @@ void vpn_address_changed(const struct prefix *prefix, const struct kernel_route 
 	else
 		g_hash_table_insert(tables, g_memdup2(prefix, sizeof(*prefix)),
 				    GUINT_TO_POINTER(table));
-	keyed_set(KEYED_VPN_ADDRESSES, &key, table == TABLE_MAIN ? 0 : table);
+	write_queue_set(MAP_VPN_ADDRESSES, &key, table == TABLE_MAIN ? 0 : table);
 }
 
 uint32_t vpn_address_table(const struct prefix *prefix)

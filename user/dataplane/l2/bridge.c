@@ -3,7 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/l2/macs.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/port/replicator.h"
 
 static GHashTable *members;
@@ -45,7 +45,7 @@ static void set_peer(const struct member *member, uint32_t value)
 
 	memcpy(key.bytes, &entry->peer, sizeof(key.bytes));
 	if (entry->peer.half[0])
-		keyed_set(KEYED_PEERS, &key, value);
+		write_queue_set(MAP_PEERS, &key, value);
 }
 
 /* Its own link stays, for a frame that is being flooded just now. */
@@ -91,7 +91,7 @@ void member_join(struct member *member, const char *bridge, const struct member_
 {
 	struct member_entry whole = *entry;
 
-	whole.next = member->match.way->ref;
+	whole.next = member->match.node->ref;
 	whole.flood = member->flood->ref;
 	whole.identity =
 		identity_with(object_identity(member->match.claim.object), bridge, strlen(bridge));

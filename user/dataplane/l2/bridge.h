@@ -15,7 +15,7 @@ struct bridge_state {
 /* A circuit or a peer. */
 struct member {
 	struct match match; /* its way is that of unicast frames */
-	struct way *flood;
+	struct fwd_node *flood;
 	struct bridge_state *bridge; /* NULL while it is no member */
 	uint32_t index;
 	GList in_bridge;

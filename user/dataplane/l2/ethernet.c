@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Cross-connects, peers, and the VLAN entries of End.DX2V. */
 #include "dataplane/l2/bridge.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/port/circuit.h"
 #include "dataplane/port/replicator.h"
 #include "dataplane/sr/nexthops.h"
@@ -17,18 +17,18 @@ struct vlan_state {
 	struct circuit_key key;
 };
 
-static void set_flood(struct member *member, struct way *way)
+static void set_flood(struct member *member, struct fwd_node *node)
 {
-	way_release(member->flood);
-	member->flood = way;
+	fwd_release(member->flood);
+	member->flood = node;
 }
 
 static ref_t join_bridge(struct member *member, const struct xconnect *xconnect)
 {
 	struct match *match = &member->match;
 
-	match_set_way(match, wire_way(xconnect->port, &match->obstacle));
-	set_flood(member, way_hold(match->way));
+	match_set_node(match, wire_node(xconnect->port, &match->obstacle));
+	set_flood(member, fwd_hold(match->node));
 	member_join(member, xconnect->bridge,
 		    &(struct member_entry){ .counter = match->counter,
 					    .vlan = xconnect->vlan,
@@ -44,8 +44,9 @@ static ref_t cross_connect(struct member *member, const struct xconnect *xconnec
 	member_leave(member);
 	set_flood(member, NULL);
 	replicator_want();
-	match_set_way(match, match_counted(match, target_way(&xconnect->target, &match->obstacle)));
-	return match->way->ref;
+	match_set_node(match,
+		       match_counted(match, target_node(&xconnect->target, &match->obstacle)));
+	return match->node->ref;
 }
 
 static void install_xconnect(struct object *object)
@@ -88,9 +89,9 @@ static void install_peer(struct object *object)
 	struct match *match = &member->match;
 	struct member_entry entry = {};
 
-	match_set_way(match, match_counted(match, target_way(&peer->target, &match->obstacle)));
+	match_set_node(match, match_counted(match, target_node(&peer->target, &match->obstacle)));
 	set_flood(member,
-		  match_counted(match, target_way_for(&peer->target, &to_all, &match->obstacle)));
+		  match_counted(match, target_node_for(&peer->target, &to_all, &match->obstacle)));
 	memcpy(&entry.peer, peer->address.bytes, sizeof(entry.peer));
 	member_join(member, peer->bridge, &entry);
 }
@@ -110,13 +111,14 @@ static void install_vlan(struct object *object)
 
 	state->key = (struct circuit_key){ make_ref(REF_BRIDGE, bridge_named(vlan->bridge)->index),
 					   vlan->outer, vlan->inner };
-	match_set_way(match, match_counted(match, nexthops_way(vlan->nexthops, &match->obstacle)));
-	keyed_set(KEYED_CIRCUITS, &state->key, match->way->ref);
+	match_set_node(match,
+		       match_counted(match, nexthops_node(vlan->nexthops, &match->obstacle)));
+	write_queue_set(MAP_CIRCUITS, &state->key, match->node->ref);
 }
 
 static void uninstall_vlan(struct object *object)
 {
-	keyed_set(KEYED_CIRCUITS, &((struct vlan_state *)object->installed)->key, 0);
+	write_queue_set(MAP_CIRCUITS, &((struct vlan_state *)object->installed)->key, 0);
 	match_uninstall(object);
 }
 

@@ -5,8 +5,8 @@
 
 #include "base/collections.h"
 #include "dataplane/fib/feature.h"
-#include "dataplane/maps/keyed.h"
 #include "dataplane/maps/loader.h"
+#include "dataplane/maps/write_queue.h"
 
 enum {
 	BATCH = 2048
@@ -61,7 +61,7 @@ static bool has_expired(const struct row *row)
 	const struct member *member = row->member;
 
 	return !member || age_of(row) > member->bridge->bridge->ageing ||
-	       (is_circuit(member) && !member->match.way->usable);
+	       (is_circuit(member) && !member->match.node->usable);
 }
 
 static uint32_t *learned_count(uint32_t bridge)
@@ -196,12 +196,12 @@ static void install(struct object *object)
 	key->bridge = bridge_named(mac->bridge)->index;
 	memcpy(key->mac, mac->address, sizeof(key->mac));
 	installer_follow(TOPIC_MEMBERS);
-	keyed_set(KEYED_MACS, key, member ? member->index : 0);
+	write_queue_set(MAP_MACS, key, member ? member->index : 0);
 }
 
 static void uninstall(struct object *object)
 {
-	keyed_set(KEYED_MACS, object->installed, 0);
+	write_queue_set(MAP_MACS, object->installed, 0);
 	g_free(object->installed);
 }
 

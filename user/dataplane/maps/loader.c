@@ -141,7 +141,7 @@ static void set_up(struct programs *loaded, const struct programs *previous)
 		*settings = (struct settings){ .generation = QUESTIONS,
 					       .key_generation = 1,
 					       .instance = g_random_int(),
-					       .detour_key = g_random_int(),
+					       .tc_fallback_key = g_random_int(),
 					       .hash_seed = node_seed() };
 	settings->counters_per_row = pool_capacity(POOL_COUNTERS);
 	settings->ports_per_row = pool_capacity(POOL_PORTS);

@@ -20,7 +20,7 @@
 #define POOLS(X)                                                           \
 	X(PORTS, "ports", struct port_entry, false, 64)                    \
 	X(ADJACENCIES, "adjacencies", struct adjacency_entry, false, 4096) \
-	X(CELLS, "cells", struct cell_entry, false, 8192)                  \
+	X(INDIRECTS, "indirects", struct indirect_entry, false, 8192)      \
 	X(GROUPS, "groups", struct group_entry, false, 512)                \
 	X(SIDS, "sids", struct sid_entry, true, 16384)                     \
 	X(ROUTES, "routes", struct route_entry, false, 4096)               \

@@ -28,7 +28,7 @@ static bool has_shape(const struct trie_node *node, enum ref_kind kind,
 	if (kind == REF_BRANCH)
 		return memcmp(old->branch.groups, entry->branch.groups,
 			      sizeof(old->branch.groups)) == 0;
-	return kind == REF_FAN || old->chain.bits == entry->chain.bits;
+	return kind == REF_FAN || old->skip.bits == entry->skip.bits;
 }
 
 /* Makes the first `size` bytes of `entry` the node's image. */
@@ -112,26 +112,26 @@ static bool goes_on(const struct trie_item *item, unsigned int depth, unsigned i
 	return len < HALF_BITS - 8 || bits_of(item->child->items) == 8;
 }
 
-static void write_chain(struct trie_node *first, unsigned int depth, ref_t inherited)
+static void write_skip(struct trie_node *first, unsigned int depth, ref_t inherited)
 {
-	struct trie_chain chain = { .miss = inherited };
+	struct trie_skip skip = { .miss = inherited };
 	union trie_entry entry;
 	const struct trie_item *item = first->items;
 	unsigned int len = 0;
 
 	for (;; item = item->child->items) {
-		chain.bits |= (uint64_t)item->byte << (HALF_BITS - 8 - len);
+		skip.bits |= (uint64_t)item->byte << (HALF_BITS - 8 - len);
 		len += bits_of(item);
 		if (!goes_on(item, depth, len))
 			break;
 		trie_drop_image(item->child);
 	}
 	if (len < HALF_BITS)
-		chain.bits |= len;
-	chain.hit = item->bits == ITEM_CHILD ? trie_image(item->child, depth + len / 8, inherited) :
-					       item->ref;
-	entry.chain = chain;
-	store(first, len < HALF_BITS ? REF_CHAIN : REF_HALF, &entry, sizeof(chain));
+		skip.bits |= len;
+	skip.hit = item->bits == ITEM_CHILD ? trie_image(item->child, depth + len / 8, inherited) :
+					      item->ref;
+	entry.skip = skip;
+	store(first, len < HALF_BITS ? REF_SKIP : REF_HALF, &entry, sizeof(skip));
 }
 
 ref_t trie_image(struct trie_node *node, unsigned int depth, ref_t inherited)
@@ -139,7 +139,7 @@ ref_t trie_image(struct trie_node *node, unsigned int depth, ref_t inherited)
 	if (node->clean && node->inherited == inherited)
 		return node->image;
 	if (node->count == 1)
-		write_chain(node, depth, inherited);
+		write_skip(node, depth, inherited);
 	else
 		write_slots(node, depth, inherited);
 	node->clean = true;

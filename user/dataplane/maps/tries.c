@@ -2,8 +2,8 @@
 #include "dataplane/maps/tries.h"
 
 #include "base/collections.h"
-#include "dataplane/maps/keyed.h"
 #include "dataplane/maps/trie_node.h"
+#include "dataplane/maps/write_queue.h"
 
 /* One family of one table. */
 struct trie {
@@ -154,7 +154,7 @@ void trie_settle(void)
 			root = trie_image(&trie->top, 0, root);
 		else
 			trie_drop_image(&trie->top);
-		keyed_set(KEYED_ROOTS, &trie->key, root);
+		write_queue_set(MAP_ROOTS, &trie->key, root);
 		if (!root)
 			g_hash_table_remove(tries, trie);
 	}

@@ -2,7 +2,7 @@
 #include "dataplane/port/carrier.h"
 
 #include "base/collections.h"
-#include "dataplane/fib/selector.h"
+#include "dataplane/fib/nh_group.h"
 #include "dataplane/port/port.h"
 
 enum {
@@ -37,7 +37,7 @@ void carrier_stop(void)
 
 void carrier_settle(void)
 {
-	if (!selectors_have_backups())
+	if (!nh_groups_have_backups())
 		event_del(timer);
 	else if (!event_pending(timer, EV_TIMEOUT, NULL))
 		event_add(timer, &(struct timeval){ .tv_usec = INTERVAL_US });

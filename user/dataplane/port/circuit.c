@@ -7,8 +7,8 @@
 #include "base/log.h"
 #include "dataplane/fib/egress.h"
 #include "dataplane/fib/installer.h"
-#include "dataplane/maps/keyed.h"
 #include "dataplane/maps/loader.h"
+#include "dataplane/maps/write_queue.h"
 #include "kernel/device.h"
 #include "kernel/framing.h"
 
@@ -72,7 +72,7 @@ static void write_vlan(const struct circuit *circuit, bool present)
 	if (present || *place == circuit)
 		*place = present ? circuit : NULL;
 	first = takers->service ?: takers->port;
-	keyed_set(KEYED_CIRCUITS, &key, first ? first->ref : 0);
+	write_queue_set(MAP_CIRCUITS, &key, first ? first->ref : 0);
 	if (!first)
 		g_hash_table_remove(vlans, &key);
 }

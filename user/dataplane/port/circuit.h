@@ -2,7 +2,7 @@
 /* Which service takes the frames of a port, or of one of its VLANs. */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 
 /* It belongs to the caller, and starts zeroed. */
 struct circuit {

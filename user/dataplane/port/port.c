@@ -7,7 +7,7 @@
 #include "dataplane/fib/egress.h"
 #include "dataplane/fib/table.h"
 #include "dataplane/maps/counters.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/port/choice.h"
 #include "dataplane/port/rule_chains.h"
 #include "dataplane/port/stacked.h"
@@ -75,7 +75,7 @@ static void leave_link(struct port *port)
 	if (!left)
 		left = g_array_new(false, false, sizeof(int));
 	g_array_append_val(left, port->ifindex);
-	keyed_set(KEYED_PORTS, &port->ifindex, NO_PORT);
+	write_queue_set(MAP_PORTS, &port->ifindex, NO_PORT);
 	circuit_leave(&port->on_parent);
 	adjacencies_set_port(port->ifindex, NO_PORT, false);
 	port->ifindex = 0;
@@ -92,7 +92,7 @@ static void join_link(struct port *port, const struct link *link)
 	port->ifindex = link->ifindex;
 	port->unsettled = true;
 	entry_of(port)->ifindex = link->ifindex;
-	keyed_set(KEYED_PORTS, &link->ifindex, port->slot);
+	write_queue_set(MAP_PORTS, &link->ifindex, port->slot);
 	adjacencies_set_port(link->ifindex, port->slot, xdp_mode(link->ifindex) == HOOK_NATIVE);
 	moved = true;
 }

@@ -5,7 +5,7 @@
 #include "base/collections.h"
 #include "base/host.h"
 #include "dataplane/fib/feature.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "kernel/attrs.h"
 #include "kernel/netlink.h"
 
@@ -47,7 +47,7 @@ static void proxies_refresh(void)
 	/* Forwarding heeds this setting alone, and not the link's. */
 	if (host_sysctl("net/ipv6/conf/all/proxy_ndp") > 0)
 		ask(proxies);
-	keyed_set_members(KEYED_PROXIED, before, proxies);
+	write_queue_set_members(MAP_PROXIED, before, proxies);
 }
 
 static uint32_t modes(void)

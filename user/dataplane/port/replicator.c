@@ -37,8 +37,8 @@ static char *make(void)
 	failure = err ? g_strdup(g_strerror(err)) :
 			(hook_tc_attach(replicator.far_end, PROGRAM_TC) ?:
 				 hook_tc_lapse(replicator.far_end, PROGRAM_TC));
-	PUBLISH(programs->settings->loop_in, replicator.far_end);
-	PUBLISH(programs->settings->loop_out, failure ? 0 : if_nametoindex(NEAR_END));
+	PUBLISH(programs->settings->replicator_in, replicator.far_end);
+	PUBLISH(programs->settings->replicator_out, failure ? 0 : if_nametoindex(NEAR_END));
 	return failure;
 }
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * The replication device, which bpf/hook/loop.h describes. It is made when a bridge, a
+ * The replication device, which bpf/hook/replicator.h describes. It is made when a bridge, a
  * cross-connect or a push of labels first needs it.
  */
 #pragma once

@@ -6,9 +6,9 @@
 #include "dataplane/fib/feature.h"
 #include "dataplane/fib/installer.h"
 #include "dataplane/fib/ip_rules.h"
-#include "dataplane/fib/kernel_way.h"
+#include "dataplane/fib/kernel_route.h"
 #include "dataplane/fib/table.h"
-#include "dataplane/fib/table_ways.h"
+#include "dataplane/fib/table_nodes.h"
 #include "dataplane/port/port.h"
 
 enum {
@@ -62,28 +62,28 @@ static bool has_routes(uint32_t table)
 }
 
 /* `hit` for packets from the ports that `chosen` picks, and `miss` for the others. */
-static struct way *by_port(const struct arrivals *arrivals,
-			   bool (*chosen)(const struct port *port, const void *context),
-			   const void *context, struct way *hit, struct way *miss)
+static struct fwd_node *by_port(const struct arrivals *arrivals,
+				bool (*chosen)(const struct port *port, const void *context),
+				const void *context, struct fwd_node *hit, struct fwd_node *miss)
 {
-	struct way *way = miss;
+	struct fwd_node *node = miss;
 	unsigned int count = 0;
 
 	for (unsigned int i = 0; i < arrivals->ports->len; i++) {
 		const struct port *port = arrivals->ports->pdata[i];
 
 		if (chosen(port, context)) {
-			way = condition_way(IF_PORT, port->slot, way_hold(hit), way);
+			node = condition_node(IF_PORT, port->slot, fwd_hold(hit), node);
 			count++;
 		}
 	}
 	/* Only the main table has packets that came in by none of them. */
 	if (count && count == arrivals->ports->len && arrivals->table != TABLE_MAIN) {
-		way_release(way);
+		fwd_release(node);
 		return hit;
 	}
-	way_release(hit);
-	return way;
+	fwd_release(hit);
+	return node;
 }
 
 static bool serves_vpn(const struct port *port, const void *unused G_GNUC_UNUSED)
@@ -95,14 +95,14 @@ static bool serves_vpn(const struct port *port, const void *unused G_GNUC_UNUSED
  * srbpf's copy of a table has the host's addresses too, which Linux keeps in `local` unless the
  * table is a VRF's. They hide what else the table has for them, so only the kernel can tell.
  */
-static struct way *find_host_then(const struct arrivals *arrivals, uint32_t table, struct way *next)
+static struct fwd_node *find_host_then(const struct arrivals *arrivals, uint32_t table,
+				       struct fwd_node *next)
 {
 	uint32_t home = arrivals->vrf ? arrivals->table : RT_TABLE_LOCAL;
 
 	if (table == home || table == arrivals->table) {
-		way_release(next);
-		return table == home ? condition_routed(arrivals->table, NULL) :
-				       kernel_way_unsupported();
+		fwd_release(next);
+		return table == home ? condition_routed(arrivals->table, NULL) : kernel_only_node();
 	}
 	return table && table != RT_TABLE_LOCAL && has_routes(table) ?
 		       condition_routed(table, next) :
@@ -110,28 +110,29 @@ static struct way *find_host_then(const struct arrivals *arrivals, uint32_t tabl
 }
 
 /* A miss in a VPN's table is final. */
-static struct way *look_up_then(const struct arrivals *arrivals, uint32_t table, struct way *next)
+static struct fwd_node *look_up_then(const struct arrivals *arrivals, uint32_t table,
+				     struct fwd_node *next)
 {
 	if (arrivals->to_host)
 		return find_host_then(arrivals, table, next);
 	if (table == arrivals->table && arrivals->vrf) {
-		way_release(next);
+		fwd_release(next);
 		return condition_routed(table, NULL);
 	}
 	/* The main table has the host's addresses itself, and a VPN has only its own. */
 	if (table == RT_TABLE_LOCAL && arrivals->table != TABLE_MAIN && !arrivals->vrf)
-		return by_port(arrivals, serves_vpn, NULL, way_hold(next), condition_local(next));
+		return by_port(arrivals, serves_vpn, NULL, fwd_hold(next), condition_local(next));
 	if (table == arrivals->table && table != TABLE_MAIN)
-		next = by_port(arrivals, serves_vpn, NULL, way_drop(REASON_NO_ROUTE), next);
+		next = by_port(arrivals, serves_vpn, NULL, fwd_drop(REASON_NO_ROUTE), next);
 	if (table == arrivals->table || (table && table != RT_TABLE_LOCAL && has_routes(table)))
 		return condition_routed(table, next);
 	return next;
 }
 
 /* A packet that srbpf has changed has passed no netfilter, and so has no mark. */
-static struct way *unless_untouched(struct way *way)
+static struct fwd_node *unless_untouched(struct fwd_node *node)
 {
-	return condition_way(IF_UNTOUCHED, 0, kernel_way_unsupported(), way);
+	return condition_node(IF_UNTOUCHED, 0, kernel_only_node(), node);
 }
 
 /* Whether a port has this name, or is a member of what has, short of a VRF. */
@@ -140,87 +141,87 @@ static bool is_member(const struct port *port, const void *name)
 	return g_str_equal(mirror_uppermost_link(mirror_link(port->ifindex))->name, name);
 }
 
-static struct way *by_iif(const struct arrivals *arrivals, const struct ip_rule *rule,
-			  struct way *hit, struct way *miss)
+static struct fwd_node *by_iif(const struct arrivals *arrivals, const struct ip_rule *rule,
+			       struct fwd_node *hit, struct fwd_node *miss)
 {
 	bool is_vrf = arrivals->vrf && g_str_equal(rule->iif, arrivals->vrf->name);
 
 	if (arrivals->by_loopback ? rule->by_loopback : is_vrf) {
-		way_release(miss);
+		fwd_release(miss);
 		return is_vrf && names_vrf_for_ip4(rule) ? unless_untouched(hit) : hit;
 	}
 	if (!arrivals->vrf)
 		return by_port(arrivals, is_member, rule->iif, hit, miss);
 	if (rule->family == AF_INET)
-		return condition_way(IF_UNTOUCHED, 0,
-				     by_port(arrivals, is_member, rule->iif, hit, way_hold(miss)),
-				     miss);
-	way_release(hit);
+		return condition_node(IF_UNTOUCHED, 0,
+				      by_port(arrivals, is_member, rule->iif, hit, fwd_hold(miss)),
+				      miss);
+	fwd_release(hit);
 	return miss;
 }
 
 /* `hit` for the packets that meet those of a rule's conditions that srbpf can test. */
-static struct way *by_conditions(const struct arrivals *arrivals, const struct ip_rule *rule,
-				 struct way *hit, struct way *miss)
+static struct fwd_node *by_conditions(const struct arrivals *arrivals, const struct ip_rule *rule,
+				      struct fwd_node *hit, struct fwd_node *miss)
 {
 	if ((rule->own_only && !rule->by_loopback) || (rule->l3mdev && !arrivals->vrf)) {
-		way_release(hit);
+		fwd_release(hit);
 		return miss;
 	}
 	if (rule->iif[0])
-		hit = by_iif(arrivals, rule, hit, way_hold(miss));
+		hit = by_iif(arrivals, rule, hit, fwd_hold(miss));
 	return condition_addresses(&rule->from, &rule->to, hit, miss);
 }
 
 /* `from` has the ways on from each of the later rules. */
-static struct way *compile_rule(const struct arrivals *arrivals, const GPtrArray *rules,
-				unsigned int index, struct way *const *from)
+static struct fwd_node *compile_rule(const struct arrivals *arrivals, const GPtrArray *rules,
+				     unsigned int index, struct fwd_node *const *from)
 {
 	const struct ip_rule *rule = rules->pdata[index];
-	struct way *next = way_hold(from[index + 1]), *action, *met, *unmet;
+	struct fwd_node *next = fwd_hold(from[index + 1]), *action, *met, *unmet;
 
 	if (ip_rule_refusal(rule))
-		action = way_drop(ip_rule_refusal(rule));
+		action = fwd_drop(ip_rule_refusal(rule));
 	else if (rule->action == FR_ACT_TO_TBL)
-		action = look_up_then(arrivals, ip_rule_table(rule, arrivals->vrf), way_hold(next));
+		action = look_up_then(arrivals, ip_rule_table(rule, arrivals->vrf), fwd_hold(next));
 	else
-		action = way_hold(from[ip_rule_successor(rules, index)]);
+		action = fwd_hold(from[ip_rule_successor(rules, index)]);
 	if (rule->suppresses && action != next)
 		action = unless_untouched(action);
 	met = rule->inverted ? next : action;
 	unmet = rule->inverted ? action : next;
 	if (rule->opaque && met != unmet) {
-		struct way *unmarked = way_hold(rule->unmarked_meets ? met : unmet);
+		struct fwd_node *unmarked = fwd_hold(rule->unmarked_meets ? met : unmet);
 
-		way_release(met);
+		fwd_release(met);
 		met = unless_untouched(unmarked);
 	}
 	return by_conditions(arrivals, rule, met, unmet);
 }
 
-static struct way *compile_chain(const struct arrivals *arrivals, const GPtrArray *rules,
-				 bool *overflow)
+static struct fwd_node *compile_chain(const struct arrivals *arrivals, const GPtrArray *rules,
+				      bool *overflow)
 {
-	g_autofree struct way **from = g_new(struct way *, rules->len + 1);
+	g_autofree struct fwd_node **from = g_new(struct fwd_node *, rules->len + 1);
 	unsigned int effective = 0;
 
-	from[rules->len] = way_drop(REASON_NO_ROUTE);
+	from[rules->len] = fwd_drop(REASON_NO_ROUTE);
 	for (unsigned int i = rules->len; i-- > 0;) {
 		from[i] = compile_rule(arrivals, rules, i, from);
 		effective += from[i] != from[i + 1];
 	}
 	for (unsigned int i = 1; i <= rules->len; i++)
-		way_release(from[i]);
+		fwd_release(from[i]);
 	if (effective <= MAX_FOLLOWED_RULES)
 		return from[0];
 	*overflow = true;
-	way_release(from[0]);
+	fwd_release(from[0]);
 	return unless_untouched(condition_routed(arrivals->table, NULL));
 }
 
 /* To Linux's rules, what was under a label comes from the loopback, in a VRF too. */
-static struct way *unless_popped(const struct arrivals *arrivals, struct way *chain,
-				 const GPtrArray *rules, bool *overflow)
+static struct fwd_node *unless_popped(const struct arrivals *arrivals, struct fwd_node *chain,
+				      const GPtrArray *rules, bool *overflow)
 {
 	g_autoptr(GPtrArray) none = g_ptr_array_new();
 	struct arrivals popped = {
@@ -231,15 +232,15 @@ static struct way *unless_popped(const struct arrivals *arrivals, struct way *ch
 		.to_host = arrivals->to_host,
 	};
 
-	return condition_way(IF_POPPED, 0, compile_chain(&popped, rules, overflow), chain);
+	return condition_node(IF_POPPED, 0, compile_chain(&popped, rules, overflow), chain);
 }
 
 /* The rules are not for an isolated port, nor for what a SID puts in a table that is no VRF's. */
-static struct way *chain_for(const struct arrivals *arrivals, int family)
+static struct fwd_node *chain_for(const struct arrivals *arrivals, int family)
 {
 	g_autoptr(GPtrArray) rules = ip_rules_of(family);
 	bool *overflow = &compiled.overflow[family == AF_INET];
-	struct way *chain;
+	struct fwd_node *chain;
 
 	if (!rules->len)
 		return NULL;
@@ -247,13 +248,13 @@ static struct way *chain_for(const struct arrivals *arrivals, int family)
 	if (kernel_labels && (arrivals->table == TABLE_MAIN || arrivals->vrf))
 		chain = unless_popped(arrivals, chain, rules, overflow);
 	if (arrivals->has_isolated)
-		chain = condition_way(IF_ISOLATED, 0, condition_routed(arrivals->table, NULL),
-				      chain);
+		chain = condition_node(IF_ISOLATED, 0, condition_routed(arrivals->table, NULL),
+				       chain);
 	if (!arrivals->vrf && arrivals->table != TABLE_MAIN)
-		chain = condition_way(IF_OTHER_TABLE, 0, condition_routed(arrivals->table, NULL),
-				      chain);
+		chain = condition_node(IF_OTHER_TABLE, 0, condition_routed(arrivals->table, NULL),
+				       chain);
 	if (condition_leak_table(chain) == arrivals->table)
-		g_clear_pointer(&chain, way_release);
+		g_clear_pointer(&chain, fwd_release);
 	return chain;
 }
 
@@ -296,33 +297,33 @@ static GHashTable *find_arrivals(void)
 }
 
 /* The device by which the kernel is given the table's packets. */
-static void put_device(GHashTable *ways, uint32_t table, int ifindex)
+static void put_device(GHashTable *nodes, uint32_t table, int ifindex)
 {
-	table_ways_put(ways, table, TABLE_VRF, kernel_way_local(ifindex));
+	table_nodes_put(nodes, table, TABLE_VRF, kernel_local_node(ifindex));
 	if (kernel_labels)
-		table_ways_put(ways, table, TABLE_POPPED, kernel_way_local(ifindex));
+		table_nodes_put(nodes, table, TABLE_POPPED, kernel_local_node(ifindex));
 }
 
 static GHashTable *compile_all(void)
 {
-	GHashTable *ways = table_ways_new();
+	GHashTable *nodes = table_nodes_new();
 	g_autoptr(GHashTable) tables = find_arrivals();
 
-	put_device(ways, TABLE_MAIN, LOOPBACK_IFINDEX);
+	put_device(nodes, TABLE_MAIN, LOOPBACK_IFINDEX);
 	hash_for_each(struct arrivals, arrivals, tables) {
 		if (arrivals->vrf)
-			put_device(ways, arrivals->table, arrivals->vrf->ifindex);
+			put_device(nodes, arrivals->table, arrivals->vrf->ifindex);
 		if (!arrivals->vrf && !arrivals->ports->len && arrivals->table != TABLE_MAIN)
 			continue;
-		table_ways_put(ways, arrivals->table, TABLE_RULES_IP6,
-			       chain_for(arrivals, AF_INET6));
-		table_ways_put(ways, arrivals->table, TABLE_RULES_IP4,
-			       chain_for(arrivals, AF_INET));
+		table_nodes_put(nodes, arrivals->table, TABLE_RULES_IP6,
+				chain_for(arrivals, AF_INET6));
+		table_nodes_put(nodes, arrivals->table, TABLE_RULES_IP4,
+				chain_for(arrivals, AF_INET));
 		arrivals->to_host = true;
-		table_ways_put(ways, arrivals->table, TABLE_RULES_TO_HOST,
-			       chain_for(arrivals, AF_INET6));
+		table_nodes_put(nodes, arrivals->table, TABLE_RULES_TO_HOST,
+				chain_for(arrivals, AF_INET6));
 	}
-	return ways;
+	return nodes;
 }
 
 static bool tables_have_changed(void)
@@ -365,14 +366,14 @@ static void ip_rules_settle(void)
 	compiled.vacant = g_array_new(false, false, sizeof(uint32_t));
 	compiled.filled = g_array_new(false, false, sizeof(uint32_t));
 	compiled.valid = true;
-	if (table_ways_replace(compile_all()))
+	if (table_nodes_replace(compile_all()))
 		installer_announce(TOPIC_IP_RULES);
 }
 
 static void ip_rules_stop(void)
 {
 	forget_compiled();
-	table_ways_stop();
+	table_nodes_stop();
 }
 
 bool ip_rules_overflow(int family)

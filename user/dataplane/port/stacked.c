@@ -3,7 +3,7 @@
 
 #include "base/collections.h"
 #include "dataplane/fib/table.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 
 DEFINE_HASH_KEY(stacked_mac, struct stacked_mac)
 
@@ -184,7 +184,7 @@ static void write_alias(void *ifindex, void *slot G_GNUC_UNUSED, void *unused G_
 	int link = GPOINTER_TO_INT(ifindex);
 
 	if (!port_on(link))
-		keyed_set(KEYED_PORTS, &link, slot_in(relatives.aliases, link));
+		write_queue_set(MAP_PORTS, &link, slot_in(relatives.aliases, link));
 }
 
 static gboolean differs(void *ifindex, void *slot, void *other)
@@ -205,7 +205,7 @@ bool stacked_settle(void)
 	};
 	table_set_ports_below(relatives.above);
 	find_relatives();
-	keyed_set_members(KEYED_STACKED, before.macs, relatives.macs);
+	write_queue_set_members(MAP_STACKED, before.macs, relatives.macs);
 	g_hash_table_foreach(relatives.aliases, write_alias, NULL);
 	if (!before.macs)
 		return g_hash_table_size(relatives.above);

@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "dataplane/fib/feature.h"
 #include "dataplane/fib/fib.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/maps/write_queue.h"
 #include "model/security.h"
 #include "model/sid.h"
 
@@ -26,7 +26,8 @@ static void count(const struct domain_hold *hold, int step)
 	else
 		g_hash_table_remove(holders, hold);
 	if (!before || !(before + step))
-		keyed_set(KEYED_DOMAIN, &key, step > 0 ? make_ref(REF_LOCAL, hold->prefix.len) : 0);
+		write_queue_set(MAP_DOMAIN, &key,
+				step > 0 ? make_ref(REF_LOCAL, hold->prefix.len) : 0);
 	sources += hold->set == DOMAIN_SOURCES ? step : 0;
 }
 
@@ -94,7 +95,7 @@ static void install_locator(struct object *object)
 	state->claim.rank = RANK_LOCATOR;
 	state->claim.object = object;
 	if (prefix->len > locator_block_bits(locator))
-		fib_claim(&state->claim, TABLE_MAIN, prefix, way_drop(REASON_UNKNOWN_SID));
+		fib_claim(&state->claim, TABLE_MAIN, prefix, fwd_drop(REASON_UNKNOWN_SID));
 	else
 		fib_withdraw(&state->claim);
 }

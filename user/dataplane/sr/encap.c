@@ -72,7 +72,7 @@ const GQueue *encap_tunnels(void)
 
 struct encap_entry *encap_entry_of(const struct encap *encap)
 {
-	return pool_at(POOL_ENCAPS, ref_index(encap->way.ref));
+	return pool_at(POOL_ENCAPS, ref_index(encap->node.ref));
 }
 
 struct addr encap_source(const struct encap *encap)
@@ -83,21 +83,21 @@ struct addr encap_source(const struct encap *encap)
 	return addr_from(family, encap_entry_of(encap)->bytes + at);
 }
 
-static void destroy(struct way *way)
+static void destroy(struct fwd_node *node)
 {
-	struct encap *encap = (struct encap *)way;
+	struct encap *encap = (struct encap *)node;
 
 	pmtu_forget(encap);
 	if (encap->in_tunnels.data)
 		g_queue_unlink(&tunnels, &encap->in_tunnels);
-	pool_retire(POOL_ENCAPS, ref_index(way->ref));
+	pool_retire(POOL_ENCAPS, ref_index(node->ref));
 }
 
-static const struct way_type type = { .destroy = destroy };
+static const struct fwd_type type = { .destroy = destroy };
 
-const struct encap *encap_of(const struct way *way)
+const struct encap *encap_of(const struct fwd_node *node)
 {
-	return way->type == &type ? (const struct encap *)way : NULL;
+	return node->type == &type ? (const struct encap *)node : NULL;
 }
 
 static struct prefix last_segment(const struct encap_plan *plan)
@@ -111,33 +111,33 @@ static struct prefix last_segment(const struct encap_plan *plan)
 }
 
 /* The same bytes before the service SIDs of two nodes are two paths, each with its own MTU. */
-struct way *encap_intern(enum ref_kind kind, const struct encap_entry *entry, struct prefix last,
-			 struct way *next)
+struct fwd_node *encap_intern(enum ref_kind kind, const struct encap_entry *entry,
+			      struct prefix last, struct fwd_node *next)
 {
 	struct identity {
 		struct prefix last;
 		struct encap_entry entry;
 	} __attribute__((packed)) key = { last, *entry };
 	size_t size = offsetof(struct identity, entry.bytes) + entry->len;
-	struct encap *encap = (struct encap *)way_find(&type, &key, size);
+	struct encap *encap = (struct encap *)fwd_find(&type, &key, size);
 
 	if (encap) {
-		way_release(next);
-		return &encap->way;
+		fwd_release(next);
+		return &encap->node;
 	}
-	encap = way_new(&type, &key, size, sizeof(*encap));
-	encap->way.ref = make_ref(kind, pool_take(POOL_ENCAPS));
+	encap = fwd_new(&type, &key, size, sizeof(*encap));
+	encap->node.ref = make_ref(kind, pool_take(POOL_ENCAPS));
 	encap->last = last;
 	memcpy(encap_entry_of(encap), entry, offsetof(struct encap_entry, bytes) + entry->len);
 	if (!(entry->flags & ENCAP_INSERT)) {
 		encap->in_tunnels.data = encap;
 		g_queue_push_tail_link(&tunnels, &encap->in_tunnels);
 	}
-	way_set_branches(&encap->way, &(struct branch){ .to = next, .weight = 1 }, 1);
-	return &encap->way;
+	fwd_set_children(&encap->node, &(struct fwd_child){ .to = next, .weight = 1 }, 1);
+	return &encap->node;
 }
 
-struct way *encap_way(const struct encap_plan *plan, struct way *next, char **obstacle)
+struct fwd_node *encap_node(const struct encap_plan *plan, struct fwd_node *next, char **obstacle)
 {
 	const struct srv6 *srv6 = model_srv6(installed_model());
 	const struct addr *source = plan->source.family ? &plan->source : &srv6->source;
@@ -145,8 +145,8 @@ struct way *encap_way(const struct encap_plan *plan, struct way *next, char **ob
 
 	installer_follow(TOPIC_SRV6);
 	if (!next || (!source->family && plan->mode != MODE_INSERT)) {
-		way_release(next);
-		return way_obstructed(obstacle, "no source address: use \"srv6 set source ADDR\"");
+		fwd_release(next);
+		return fwd_obstructed(obstacle, "no source address: use \"srv6 set source ADDR\"");
 	}
 	encap.next = next->ref;
 	if (plan->mode == MODE_INSERT)

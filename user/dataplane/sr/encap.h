@@ -2,7 +2,7 @@
 /* The bytes that an SRv6 headend pushes, and the outer headers of any tunnel. */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "model/security.h"
 
 struct encap_plan {
@@ -18,7 +18,7 @@ struct encap_plan {
 
 /* The way of an encap_entry. */
 struct encap {
-	struct way way;
+	struct fwd_node node;
 	struct prefix last; /* has the last segment of every packet, or a UDP tunnel's far end */
 	GList in_tunnels;
 };
@@ -26,13 +26,13 @@ struct encap {
 /* Of struct encap: those that push an outer header. */
 const GQueue *encap_tunnels(void);
 /* NULL for any other way, such as one that only stands for an encapsulation behind it. */
-const struct encap *encap_of(const struct way *way);
+const struct encap *encap_of(const struct fwd_node *node);
 struct encap_entry *encap_entry_of(const struct encap *encap);
 struct addr encap_source(const struct encap *encap);
 
 /* The way of a finished entry, which is REF_ENCAP or REF_UDP. Takes over the hold on `next`. */
-struct way *encap_intern(enum ref_kind kind, const struct encap_entry *entry, struct prefix last,
-			 struct way *next);
+struct fwd_node *encap_intern(enum ref_kind kind, const struct encap_entry *entry,
+			      struct prefix last, struct fwd_node *next);
 
 /* Takes over the hold on `next`. NULL, with why, if that is NULL or there is no source address. */
-struct way *encap_way(const struct encap_plan *plan, struct way *next, char **obstacle);
+struct fwd_node *encap_node(const struct encap_plan *plan, struct fwd_node *next, char **obstacle);

@@ -7,8 +7,8 @@
 #include <openssl/sha.h>
 
 #include "dataplane/fib/feature.h"
-#include "dataplane/maps/keyed.h"
 #include "dataplane/maps/pool.h"
+#include "dataplane/maps/write_queue.h"
 
 enum {
 	IPAD = 0x36,
@@ -92,14 +92,14 @@ static void install(struct object *object)
 	hash_padded_key(entry->inner, secret, IPAD);
 	hash_padded_key(entry->outer, secret, OPAD);
 	entry->is_linux = key->format == FORMAT_LINUX;
-	keyed_set(KEYED_KEYS, &state->id, state->index);
+	write_queue_set(MAP_KEYS, &state->id, state->index);
 }
 
 static void uninstall(struct object *object)
 {
 	struct key_state *state = object->installed;
 
-	keyed_set(KEYED_KEYS, &state->id, 0);
+	write_queue_set(MAP_KEYS, &state->id, 0);
 	pool_retire(POOL_KEYS, state->index);
 	g_free(state);
 }

@@ -16,7 +16,7 @@
 struct label_state {
 	struct match match;
 	struct label_claim claim;
-	struct way *override; /* of a Prefix-SID, by local steering; or NULL */
+	struct fwd_node *override; /* of a Prefix-SID, by local steering; or NULL */
 	bool in_kernel;
 };
 
@@ -29,7 +29,7 @@ static void claim_label(struct label_state *state, const struct object *object)
 	if (given & LABEL_INDEX)
 		installer_follow(TOPIC_MPLS);
 	label_resolve(given, model_mpls(installed_model())->srgb, &key.label, NULL);
-	label_claim(&state->claim, key, state->override ?: state->match.way, state->match.way);
+	label_claim(&state->claim, key, state->override ?: state->match.node, state->match.node);
 }
 
 /* A bare pop in a mirrored node's context exposes another label of that node, not one of ours. */
@@ -41,7 +41,7 @@ static const char *next_context(const struct label *label)
 }
 
 /* NEXT. What is then exposed belongs to the table that it goes to. */
-static struct way *pop_way(struct match *match, const struct label *label)
+static struct fwd_node *pop_node(struct match *match, const struct label *label)
 {
 	const GArray *nexthops = label->target.nexthops;
 	struct stack_plan plan = { .replaces_top = true, .counter = match->counter };
@@ -49,7 +49,7 @@ static struct way *pop_way(struct match *match, const struct label *label)
 	if (next_context(label)) {
 		plan.flags = STACK_CONTEXT;
 		plan.table = label_context(next_context(label));
-		return stack_way(&plan, NULL, NULL);
+		return stack_node(&plan, NULL, NULL);
 	}
 	if (label_carries_frames(label))
 		plan.flags = STACK_ETHERNET | stack_pseudowire_flags(&label->target);
@@ -61,10 +61,10 @@ static struct way *pop_way(struct match *match, const struct label *label)
 		plan.table = TABLE_MAIN;
 	if (plan.table && plan.table != TABLE_MAIN)
 		plan.flags |= STACK_CUSTOMER;
-	return match->obstacle ? NULL : stack_way_over(&plan, nexthops, &match->obstacle);
+	return match->obstacle ? NULL : stack_node_over(&plan, nexthops, &match->obstacle);
 }
 
-static struct way *label_way(struct match *match, const struct label *label)
+static struct fwd_node *label_node(struct match *match, const struct label *label)
 {
 	struct stack_plan swap = { .replaces_top = true,
 				   .labels = label->swap,
@@ -72,10 +72,10 @@ static struct way *label_way(struct match *match, const struct label *label)
 	struct target_use bound = { .replaces_label = true, .counter = match->counter };
 
 	if (label->object.kind != KIND_LABEL || label->pop)
-		return pop_way(match, label);
+		return pop_node(match, label);
 	if (label->swap->len)
-		return stack_way_over(&swap, label->target.nexthops, &match->obstacle);
-	return target_way_for(&label->target, &bound, &match->obstacle);
+		return stack_node_over(&swap, label->target.nexthops, &match->obstacle);
+	return target_node_for(&label->target, &bound, &match->obstacle);
 }
 
 static void set_in_kernel(struct label_state *state, bool in_kernel)
@@ -90,7 +90,7 @@ static void install_label(struct object *object)
 	struct label_state *state = match_begin(object, sizeof(*state));
 
 	set_in_kernel(state, object_is_in_kernel(object));
-	match_set_way(&state->match, label_way(&state->match, (const struct label *)object));
+	match_set_node(&state->match, label_node(&state->match, (const struct label *)object));
 	claim_label(state, object);
 }
 
@@ -100,7 +100,7 @@ static void uninstall(struct object *object)
 
 	set_in_kernel(state, false);
 	label_withdraw(&state->claim);
-	way_release(state->override);
+	fwd_release(state->override);
 	match_uninstall(object);
 }
 
@@ -120,22 +120,22 @@ static struct route_key route_of(const struct prefix_sid *sid)
 static bool is_local(const struct prefix_sid *sid)
 {
 	struct route_key key = route_of(sid);
-	struct way *way;
+	struct fwd_node *node;
 	bool local;
 
 	if (sid->local || sid->nexthops->len)
 		return sid->local;
 	installer_follow(TOPIC_ADDRESSES);
-	way = fib_covering(&key, false).way;
-	local = way && (ref_kind(way->ref) == REF_LOCAL ||
-			(ref_kind(way->ref) == REF_ONLINK && !prefix_is_host(&sid->prefix)));
-	way_release(way);
+	node = fib_covering(&key, false).node;
+	local = node && (ref_kind(node->ref) == REF_LOCAL ||
+			 (ref_kind(node->ref) == REF_ONLINK && !prefix_is_host(&sid->prefix)));
+	fwd_release(node);
 	return local;
 }
 
 /* RFC 8402 §3.1.2, at a remote node: for its label if `replaces_top`, or else for its prefix. */
-static struct way *towards_prefix(struct match *match, const struct prefix_sid *sid,
-				  bool replaces_top)
+static struct fwd_node *towards_prefix(struct match *match, const struct prefix_sid *sid,
+				       bool replaces_top)
 {
 	struct route_key key = route_of(sid);
 	label_t label = prefix_sid_label(sid);
@@ -148,12 +148,12 @@ static struct way *towards_prefix(struct match *match, const struct prefix_sid *
 		.counter = replaces_top ? match->counter : 0,
 	};
 
-	return sid->nexthops->len ? stack_way_over(&plan, sid->nexthops, &match->obstacle) :
-				    stack_way(&plan, NULL, resolver_get_covering(&key));
+	return sid->nexthops->len ? stack_node_over(&plan, sid->nexthops, &match->obstacle) :
+				    stack_node(&plan, NULL, resolver_get_covering(&key));
 }
 
 /* RFC 8402 §3.1.1: a route that steers the very prefix under labels overrides only SPF. */
-static struct way *override_of(const struct match *match, const struct prefix_sid *sid)
+static struct fwd_node *override_of(const struct match *match, const struct prefix_sid *sid)
 {
 	const struct fib_claim *steering = fib_first_claim(TABLE_MAIN, &sid->prefix);
 
@@ -163,8 +163,8 @@ static struct way *override_of(const struct match *match, const struct prefix_si
 	if (!steering || steering->object->kind != KIND_ROUTE ||
 	    !((const struct route *)steering->object)->target.labels->len)
 		return NULL;
-	return stack_way(&(struct stack_plan){ .replaces_top = true, .counter = match->counter },
-			 NULL, way_hold(steering->way));
+	return stack_node(&(struct stack_plan){ .replaces_top = true, .counter = match->counter },
+			  NULL, fwd_hold(steering->node));
 }
 
 static void steer_prefix(struct match *match, const struct prefix_sid *sid)
@@ -181,19 +181,19 @@ static void install_prefix_sid(struct object *object)
 	struct label_state *state = match_begin(object, sizeof(*state));
 	struct match *match = &state->match;
 	struct stack_plan next = { .replaces_top = true, .counter = match->counter };
-	struct way *old_override = state->override;
+	struct fwd_node *old_override = state->override;
 
 	state->override = NULL;
 	if (is_local(sid)) {
 		fib_withdraw(&match->claim);
-		match_set_way(match, stack_way(&next, NULL, NULL));
+		match_set_node(match, stack_node(&next, NULL, NULL));
 	} else {
-		match_set_way(match, towards_prefix(match, sid, true));
+		match_set_node(match, towards_prefix(match, sid, true));
 		steer_prefix(match, sid);
 		state->override = override_of(match, sid);
 	}
 	claim_label(state, object);
-	way_release(old_override);
+	fwd_release(old_override);
 }
 
 /* That another has its prefix is no fault: its label works all the same. */
@@ -201,7 +201,7 @@ static char *prefix_sid_inactive(const struct object *object)
 {
 	const struct match *match = object->installed;
 
-	return g_strdup(match->obstacle) ?: way_obstacle(match->way);
+	return g_strdup(match->obstacle) ?: fwd_obstacle(match->node);
 }
 
 const struct installer prefix_sid_installer = {

@@ -4,8 +4,8 @@
 #include "base/collections.h"
 #include "dataplane/fib/feature.h"
 #include "dataplane/fib/installer.h"
-#include "dataplane/fib/selector.h"
-#include "dataplane/maps/keyed.h"
+#include "dataplane/fib/nh_group.h"
+#include "dataplane/maps/write_queue.h"
 #include "dataplane/sr/onward.h"
 #include "dataplane/sr/stack.h"
 #include "kernel/mirror.h"
@@ -16,7 +16,7 @@ static const uint32_t special_labels[] = { LABEL_IP4_EXPLICIT_NULL, LABEL_ROUTER
 					   LABEL_IP6_EXPLICIT_NULL, LABEL_ELI };
 
 struct label_resolver {
-	struct selector selector;
+	struct nh_group nh_group;
 	uint32_t label;
 };
 
@@ -25,54 +25,54 @@ DEFINE_HASH_KEY(label, struct context_label)
 static GHashTable *claims;
 static struct label_claim special_claims[G_N_ELEMENTS(special_labels)];
 
-static char *resolver_obstacle(const struct way *way)
+static char *resolver_obstacle(const struct fwd_node *node)
 {
-	uint32_t label = ((const struct label_resolver *)way)->label;
+	uint32_t label = ((const struct label_resolver *)node)->label;
 
-	if (!way->branch_count)
+	if (!node->child_count)
 		return g_strdup_printf("label %u has no entry here: give a next hop", label);
-	if (ref_kind(way->branches->to->ref) == REF_DROP)
+	if (ref_kind(node->children->to->ref) == REF_DROP)
 		return g_strdup_printf("the entry for label %u is inactive", label);
 	return NULL;
 }
 
-static const struct way_type resolver_type = {
-	.branch_changed = selector_branch_changed,
+static const struct fwd_type resolver_type = {
+	.child_changed = nh_group_child_changed,
 	.obstacle = resolver_obstacle,
-	.destroy = selector_destroy,
+	.destroy = nh_group_destroy,
 };
 
-static void resolve(struct way *resolver, uint32_t label)
+static void resolve(struct fwd_node *resolver, uint32_t label)
 {
 	const struct label_claim *claim =
 		g_hash_table_lookup(claims, &(struct context_label){ 0, label });
 
-	way_set_branches(
+	fwd_set_children(
 		resolver,
-		&(struct branch){ .to = claim ? way_hold(claim->plain) : NULL, .weight = 1 },
+		&(struct fwd_child){ .to = claim ? fwd_hold(claim->plain) : NULL, .weight = 1 },
 		claim != NULL);
 	onward_resolver_changed(resolver);
 }
 
-const struct way *label_table_find(uint32_t label)
+const struct fwd_node *label_table_find(uint32_t label)
 {
 	const struct label_claim *claim =
 		g_hash_table_lookup(claims, &(struct context_label){ 0, label });
 
-	return claim ? claim->way : NULL;
+	return claim ? claim->node : NULL;
 }
 
-struct way *label_resolver_get(uint32_t label)
+struct fwd_node *label_resolver_get(uint32_t label)
 {
-	struct label_resolver *resolver = (void *)way_find(&resolver_type, &label, sizeof(label));
+	struct label_resolver *resolver = (void *)fwd_find(&resolver_type, &label, sizeof(label));
 
 	if (!resolver) {
-		resolver = way_new(&resolver_type, &label, sizeof(label), sizeof(*resolver));
+		resolver = fwd_new(&resolver_type, &label, sizeof(label), sizeof(*resolver));
 		resolver->label = label;
-		selector_init(&resolver->selector);
-		resolve(&resolver->selector.way, label);
+		nh_group_init(&resolver->nh_group);
+		resolve(&resolver->nh_group.node, label);
 	}
-	return &resolver->selector.way;
+	return &resolver->nh_group.node;
 }
 
 /* A label that only the kernel has is the kernel's to switch. */
@@ -86,41 +86,41 @@ static ref_t unclaimed(uint32_t label)
 void label_kernel_changed(uint32_t label)
 {
 	if (!g_hash_table_contains(claims, &(struct context_label){ 0, label }))
-		keyed_set(KEYED_LABELS, &label, unclaimed(label));
+		write_queue_set(MAP_LABELS, &label, unclaimed(label));
 }
 
 static void publish(const struct context_label *key, ref_t ref)
 {
-	struct way *resolver;
+	struct fwd_node *resolver;
 
 	if (key->context) {
-		keyed_set(KEYED_CONTEXT_LABELS, key, ref);
+		write_queue_set(MAP_CONTEXT_LABELS, key, ref);
 		return;
 	}
-	keyed_set(KEYED_LABELS, &key->label, ref ?: unclaimed(key->label));
-	resolver = way_find(&resolver_type, &key->label, sizeof(key->label));
+	write_queue_set(MAP_LABELS, &key->label, ref ?: unclaimed(key->label));
+	resolver = fwd_find(&resolver_type, &key->label, sizeof(key->label));
 	if (resolver)
 		resolve(resolver, key->label);
-	way_release(resolver);
+	fwd_release(resolver);
 }
 
 void label_withdraw(struct label_claim *claim)
 {
-	if (claim->way && g_hash_table_lookup(claims, &claim->key) == claim) {
+	if (claim->node && g_hash_table_lookup(claims, &claim->key) == claim) {
 		g_hash_table_remove(claims, &claim->key);
 		publish(&claim->key, 0);
 	}
-	claim->way = NULL;
+	claim->node = NULL;
 }
 
-void label_claim(struct label_claim *claim, struct context_label key, struct way *way,
-		 struct way *plain)
+void label_claim(struct label_claim *claim, struct context_label key, struct fwd_node *node,
+		 struct fwd_node *plain)
 {
 	if (!label_equal(&key, &claim->key))
 		label_withdraw(claim);
-	*claim = (struct label_claim){ key, way, plain };
+	*claim = (struct label_claim){ key, node, plain };
 	g_hash_table_replace(claims, &claim->key, claim);
-	publish(&key, way->ref);
+	publish(&key, node->ref);
 }
 
 uint32_t label_context(const char *name)
@@ -132,8 +132,8 @@ static void label_table_start(void)
 {
 	claims = g_hash_table_new(label_hash, label_equal);
 	for (size_t i = 0; i < G_N_ELEMENTS(special_labels); i++) {
-		struct way *pop =
-			stack_way(&(struct stack_plan){ .replaces_top = true }, NULL, NULL);
+		struct fwd_node *pop =
+			stack_node(&(struct stack_plan){ .replaces_top = true }, NULL, NULL);
 
 		label_claim(&special_claims[i], (struct context_label){ 0, special_labels[i] }, pop,
 			    pop);
@@ -143,10 +143,10 @@ static void label_table_start(void)
 static void label_table_stop(void)
 {
 	for (size_t i = 0; i < G_N_ELEMENTS(special_labels); i++) {
-		struct way *pop = special_claims[i].way;
+		struct fwd_node *pop = special_claims[i].node;
 
 		label_withdraw(&special_claims[i]);
-		way_release(pop);
+		fwd_release(pop);
 	}
 	g_clear_pointer(&claims, g_hash_table_unref);
 }

@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "dataplane/fib/adjacency.h"
 #include "dataplane/fib/installer.h"
-#include "dataplane/fib/selector.h"
+#include "dataplane/fib/nh_group.h"
 #include "dataplane/fib/table.h"
 #include "dataplane/sr/encap.h"
 #include "dataplane/sr/stack.h"
@@ -18,97 +18,99 @@ enum tier {
 	TIER_MIDPOINT,
 };
 
-static struct way *hop_way(const char *dev, const struct addr *via, char **obstacle)
+static struct fwd_node *hop_node(const char *dev, const struct addr *via, char **obstacle)
 {
 	const struct link *link = mirror_link_named(dev);
-	struct way *way;
+	struct fwd_node *node;
 
 	installer_follow(TOPIC_LINKS);
 	if (!link)
-		return way_obstructed(obstacle, "there is no interface %s", dev);
+		return fwd_obstructed(obstacle, "there is no interface %s", dev);
 	if (!via->family && link_is_bare(link))
-		return way_obstructed(obstacle,
+		return fwd_obstructed(obstacle,
 				      "%s has no Ethernet header, so it carries no frames", dev);
-	way = adjacency_get_configured(
+	node = adjacency_get_configured(
 		&(struct neighbor_key){ .ifindex = link->ifindex, .addr = *via });
-	return via->family ? way : way_plain(make_ref(REF_WIRE, ref_index(way->ref)), way);
+	return via->family ? node : fwd_plain(make_ref(REF_WIRE, ref_index(node->ref)), node);
 }
 
-struct way *wire_way(const char *dev, char **obstacle)
+struct fwd_node *wire_node(const char *dev, char **obstacle)
 {
-	return hop_way(dev, &(struct addr){}, obstacle);
+	return hop_node(dev, &(struct addr){}, obstacle);
 }
 
-static struct way *repair_labels(const struct nexthop *nexthop, struct way *adjacency)
+static struct fwd_node *repair_labels(const struct nexthop *nexthop, struct fwd_node *adjacency)
 {
 	g_autoptr(GArray) labels = nexthop_repair_labels(nexthop);
 	/* Its `php` and `explicit-null` are about the label under the repair. */
 	struct nexthop reader = { .srgb = nexthop->srgb };
 
-	return stack_way(&(struct stack_plan){ .labels = labels }, &reader, adjacency);
+	return stack_node(&(struct stack_plan){ .labels = labels }, &reader, adjacency);
 }
 
 /* RFC 9855 §7: a reduced encapsulation, which the last repair segment takes off by USD. */
-static struct way *repair_segments(const struct nexthop *nexthop, struct way *adjacency,
-				   char **obstacle)
+static struct fwd_node *repair_segments(const struct nexthop *nexthop, struct fwd_node *adjacency,
+					char **obstacle)
 {
 	g_autoptr(GArray) segments = g_array_new(false, false, sizeof(struct addr));
 	struct encap_plan plan = { .segments = segments, .mode = MODE_ENCAPS_RED };
 
 	array_for_each(struct segment, segment, nexthop->repair)
 		g_array_append_val(segments, segment->sid);
-	return encap_way(&plan, adjacency, obstacle);
+	return encap_node(&plan, adjacency, obstacle);
 }
 
-static struct way *branch_way(const struct nexthop *nexthop, const struct hop_plan *plan,
-			      char **obstacle)
+static struct fwd_node *child_node(const struct nexthop *nexthop, const struct hop_plan *plan,
+				   char **obstacle)
 {
-	struct way *way = nexthop->udp ? udp_tunnel_way(&nexthop->via, obstacle) :
-					 hop_way(nexthop->dev, &nexthop->via, obstacle);
+	struct fwd_node *node = nexthop->udp ? udp_tunnel_node(&nexthop->via, obstacle) :
+					       hop_node(nexthop->dev, &nexthop->via, obstacle);
 
-	if (!way)
+	if (!node)
 		return NULL;
 	if (nexthop->repair && nexthop->repair->len)
-		way = g_array_index(nexthop->repair, struct segment, 0).label ?
-			      repair_labels(nexthop, way) :
-			      repair_segments(nexthop, way, obstacle);
-	return way && plan->wrap ? plan->wrap(nexthop, way, plan->context) : way;
+		node = g_array_index(nexthop->repair, struct segment, 0).label ?
+			       repair_labels(nexthop, node) :
+			       repair_segments(nexthop, node, obstacle);
+	return node && plan->wrap ? plan->wrap(nexthop, node, plan->context) : node;
 }
 
 static int by_tier(const void *a, const void *b, void *unused G_GNUC_UNUSED)
 {
-	return (int)((const struct branch *)a)->tier - (int)((const struct branch *)b)->tier;
+	return (int)((const struct fwd_child *)a)->tier - (int)((const struct fwd_child *)b)->tier;
 }
 
-struct way *nexthops_way_for(const GArray *nexthops, const struct hop_plan *plan, char **obstacle)
+struct fwd_node *nexthops_node_for(const GArray *nexthops, const struct hop_plan *plan,
+				   char **obstacle)
 {
-	struct branch branches[MAX_MEMBERS + 1] = {}, skip = { .weight = 1, .tier = TIER_MIDPOINT };
+	struct fwd_child children[MAX_MEMBERS + 1] = {},
+						skip = { .weight = 1, .tier = TIER_MIDPOINT };
 	g_autofree char *first_obstacle = NULL;
 	unsigned int count = 0;
 
 	array_for_each(struct nexthop, nexthop, nexthops) {
-		struct way *way =
-			count < MAX_MEMBERS ? branch_way(nexthop, plan, &first_obstacle) : NULL;
+		struct fwd_node *node =
+			count < MAX_MEMBERS ? child_node(nexthop, plan, &first_obstacle) : NULL;
 
-		if (way)
-			branches[count++] =
-				(struct branch){ .to = way,
-						 .weight = nexthop->weight ?: 1,
-						 .tier = nexthop->backup ? TIER_BACKUP :
-									   TIER_PRIMARY };
+		if (node)
+			children[count++] =
+				(struct fwd_child){ .to = node,
+						    .weight = nexthop->weight ?: 1,
+						    .tier = nexthop->backup ? TIER_BACKUP :
+									      TIER_PRIMARY };
 		if (nexthop->midpoint && !skip.to)
-			skip.to = plan->skip ? plan->skip(plan->context) : way_lookup();
+			skip.to = plan->skip ? plan->skip(plan->context) : fwd_lookup();
 	}
 	if (skip.to)
-		branches[count++] = skip;
-	g_qsort_with_data(branches, (int)count, sizeof(*branches), by_tier, NULL);
-	return count ? selector_of(branches, count) :
-		       way_obstructed(obstacle, "%s", first_obstacle);
+		children[count++] = skip;
+	g_qsort_with_data(children, (int)count, sizeof(*children), by_tier, NULL);
+	return count ? nh_group_of(children, count) :
+		       fwd_obstructed(obstacle, "%s", first_obstacle);
 }
 
-struct way *nexthops_way(const GArray *nexthops, char **obstacle)
+struct fwd_node *nexthops_node(const GArray *nexthops, char **obstacle)
 {
-	return nexthops_way_for(nexthops, &(struct hop_plan){}, obstacle);
+	return nexthops_node_for(nexthops, &(struct hop_plan){}, obstacle);
 }
 
 uint32_t nexthops_table(const GArray *nexthops)

@@ -20,7 +20,7 @@ enum {
 
 /* Its branches are the lookups that a packet meets in turn. All but the last find it local. */
 struct onward {
-	struct way way;
+	struct fwd_node node;
 	GArray *segments, *labels; /* as they go on the wire */
 	void (*changed)(void *context, bool stranded);
 	void *context;
@@ -81,9 +81,9 @@ static const struct sid *waypoint_at(const struct journey *journey)
 {
 	struct fib_match match = fib_lookup(journey->table, &journey->destination, false);
 	const struct sid *sid = (const struct sid *)match.object;
-	bool is_sid = sid && sid->object.kind == KIND_SID && ref_kind(match.way->ref) == REF_SID;
+	bool is_sid = sid && sid->object.kind == KIND_SID && ref_kind(match.node->ref) == REF_SID;
 
-	way_release(match.way);
+	fwd_release(match.node);
 	if (!is_sid || behaviors[sid->behavior].payloads)
 		return NULL;
 	return behaviors[sid->behavior].binding == BINDS_NOTHING ||
@@ -111,9 +111,9 @@ static bool advance(struct journey *journey)
 		       replace_csid(journey, sid->prefix.len - own.len, block);
 }
 
-static void add_lookup(GArray *lookups, struct way *resolver)
+static void add_lookup(GArray *lookups, struct fwd_node *resolver)
 {
-	g_array_append_vals(lookups, &(struct branch){ .to = resolver }, 1);
+	g_array_append_vals(lookups, &(struct fwd_child){ .to = resolver }, 1);
 }
 
 /* A block swap need not shorten a container, so the walk is bounded. */
@@ -129,11 +129,11 @@ static void look_up_segments(const GArray *segments, GArray *lookups)
 }
 
 /* Under a Mirror SID the next label is another node's. */
-static bool exposes_own_label(const struct way *resolver)
+static bool exposes_own_label(const struct fwd_node *resolver)
 {
-	const struct way *entry = resolver->branch_count ? resolver->branches->to : NULL;
+	const struct fwd_node *entry = resolver->child_count ? resolver->children->to : NULL;
 	const struct stack_entry *pop =
-		entry && way_only_pops(entry) ? pool_at(POOL_STACKS, ref_index(entry->ref)) : NULL;
+		entry && fwd_only_pops(entry) ? pool_at(POOL_STACKS, ref_index(entry->ref)) : NULL;
 
 	return pop && !(pop->flags & STACK_CONTEXT);
 }
@@ -141,7 +141,7 @@ static bool exposes_own_label(const struct way *resolver)
 static void look_up_labels(const GArray *labels, GArray *lookups)
 {
 	array_for_each(label_t, given, labels) {
-		struct way *resolver;
+		struct fwd_node *resolver;
 		uint32_t label = 0;
 
 		label_resolve(*given, srgb_of(NULL, installed_model()), &label, NULL);
@@ -156,30 +156,30 @@ static void look_up_labels(const GArray *labels, GArray *lookups)
 
 static void look_up(struct onward *onward)
 {
-	g_autoptr(GArray) lookups = g_array_new(false, false, sizeof(struct branch));
+	g_autoptr(GArray) lookups = g_array_new(false, false, sizeof(struct fwd_child));
 
 	if (onward->segments)
 		look_up_segments(onward->segments, lookups);
 	look_up_labels(onward->labels, lookups);
-	way_set_branches(&onward->way, (struct branch *)lookups->data, lookups->len);
+	fwd_set_children(&onward->node, (struct fwd_child *)lookups->data, lookups->len);
 }
 
-static const struct way *last_lookup(const struct way *way)
+static const struct fwd_node *last_lookup(const struct fwd_node *node)
 {
-	return way->branches[way->branch_count - 1].to;
+	return node->children[node->child_count - 1].to;
 }
 
 /* The first lookup is the list's own way's to judge. */
-static void branch_changed(struct way *way)
+static void child_changed(struct fwd_node *node)
 {
-	const struct onward *onward = (const struct onward *)way;
+	const struct onward *onward = (const struct onward *)node;
 
-	onward->changed(onward->context, way->branch_count > 1 && !last_lookup(way)->usable);
+	onward->changed(onward->context, node->child_count > 1 && !last_lookup(node)->usable);
 }
 
-static void destroy(struct way *way)
+static void destroy(struct fwd_node *node)
 {
-	struct onward *onward = (struct onward *)way;
+	struct onward *onward = (struct onward *)node;
 
 	if (onward->in_stale.data)
 		g_queue_unlink(&stale, &onward->in_stale);
@@ -187,37 +187,37 @@ static void destroy(struct way *way)
 	g_array_unref(onward->labels);
 }
 
-static const struct way_type type = { .branch_changed = branch_changed, .destroy = destroy };
+static const struct fwd_type type = { .child_changed = child_changed, .destroy = destroy };
 
-struct way *onward_new(const struct target *list, void (*changed)(void *context, bool stranded),
-		       void *context)
+struct fwd_node *onward_new(const struct target *list,
+			    void (*changed)(void *context, bool stranded), void *context)
 {
 	static uint64_t serial;
 	struct onward *onward;
 
 	serial++;
-	onward = way_new(&type, &serial, sizeof(serial), sizeof(*onward));
+	onward = fwd_new(&type, &serial, sizeof(serial), sizeof(*onward));
 	onward->segments = target_segments(list, installed_model(), NULL);
 	onward->labels = g_array_ref(list->labels);
 	onward->changed = changed;
 	onward->context = context;
 	look_up(onward);
-	return &onward->way;
+	return &onward->node;
 }
 
-char *onward_obstacle(const struct way *onward)
+char *onward_obstacle(const struct fwd_node *onward)
 {
-	g_autofree char *why = way_obstacle(last_lookup(onward));
+	g_autofree char *why = fwd_obstacle(last_lookup(onward));
 
 	return g_strconcat("after this node's own segment, ", why ?: "no next hop is usable", NULL);
 }
 
-void onward_resolver_changed(const struct way *resolver)
+void onward_resolver_changed(const struct fwd_node *resolver)
 {
 	for (const GList *parent = resolver->parents.head; parent; parent = parent->next) {
 		struct onward *onward = parent->data;
 
-		if (((const struct way *)parent->data)->type != &type || onward->in_stale.data)
+		if (((const struct fwd_node *)parent->data)->type != &type || onward->in_stale.data)
 			continue;
 		onward->in_stale.data = onward;
 		g_queue_push_tail_link(&stale, &onward->in_stale);

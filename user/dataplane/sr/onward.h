@@ -5,14 +5,14 @@
  */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "model/objects.h"
 
 /* `changed` hears whether the list is stranded here: at once, and whenever that may be new. */
-struct way *onward_new(const struct target *list, void (*changed)(void *context, bool stranded),
-		       void *context);
+struct fwd_node *onward_new(const struct target *list,
+			    void (*changed)(void *context, bool stranded), void *context);
 /* Why it is stranded, newly allocated. */
-char *onward_obstacle(const struct way *onward);
+char *onward_obstacle(const struct fwd_node *onward);
 
 /* A resolver, of an address or of a label, may have another answer. */
-void onward_resolver_changed(const struct way *resolver);
+void onward_resolver_changed(const struct fwd_node *resolver);

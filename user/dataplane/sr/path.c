@@ -3,7 +3,7 @@
 #include "base/collections.h"
 #include "dataplane/maps/counters.h"
 #include "dataplane/sr/policy.h"
-#include "dataplane/sr/variant.h"
+#include "dataplane/sr/policy_group.h"
 
 GHashTable *lists_monitored(void)
 {
@@ -21,8 +21,8 @@ static void list_free(void *data)
 	g_hash_table_remove(lists_monitored(), list);
 	gates_orphan(list);
 	counter_free(list->counter);
-	way_release(list->onward);
-	way_release(list->way);
+	fwd_release(list->onward);
+	fwd_release(list->node);
 	g_array_unref(list->list.segments);
 	g_array_unref(list->list.labels);
 	g_free(list->obstacle);

@@ -69,7 +69,7 @@ static bool could_have_sent(const struct encap *encap, const struct outer_header
 	struct addr last = quoted->listed ? addr_from(AF_INET6, quoted->list) : quoted->destination;
 	struct addr source;
 
-	if (quoted->udp != (ref_kind(encap->way.ref) == REF_UDP) ||
+	if (quoted->udp != (ref_kind(encap->node.ref) == REF_UDP) ||
 	    !(quoted->listed || quoted->udp ? prefix_contains(&encap->last, &last) :
 					      is_last_segment(encap, &last)))
 		return false;
@@ -79,11 +79,11 @@ static bool could_have_sent(const struct encap *encap, const struct outer_header
 }
 
 /* That of the link which the tunnel leaves by. */
-static uint32_t underlay_table(const struct way *way)
+static uint32_t underlay_table(const struct fwd_node *node)
 {
-	for (int depth = 0; way->branch_count && depth < MAX_DEPTH; depth++)
-		way = way->branches->to;
-	return adjacency_key(way) ? table_of_link(adjacency_key(way)->ifindex) : TABLE_MAIN;
+	for (int depth = 0; node->child_count && depth < MAX_DEPTH; depth++)
+		node = node->children->to;
+	return adjacency_key(node) ? table_of_link(adjacency_key(node)->ifindex) : TABLE_MAIN;
 }
 
 static void publish(const struct encap *encap, uint16_t mtu)
@@ -151,7 +151,7 @@ uint32_t pmtu_learn(const struct pmtu_claim *claim)
 		const struct encap_entry *entry;
 
 		if (!could_have_sent(encap, &claim->quoted) ||
-		    (table != TABLE_MAIN && table != underlay_table(&encap->way)))
+		    (table != TABLE_MAIN && table != underlay_table(&encap->node)))
 			continue;
 		entry = encap_entry_of(encap);
 		if (!entry->mtu || mtu_as_sent(entry, claim) < entry->mtu)
@@ -163,11 +163,11 @@ uint32_t pmtu_learn(const struct pmtu_claim *claim)
 
 static void add_if_steering(GArray *tables, uint32_t table, const struct addr *destination)
 {
-	struct way *way = fib_lookup(table, destination, true).way;
+	struct fwd_node *node = fib_lookup(table, destination, true).node;
 
-	if (way && ref_kind(way->ref) == REF_ROUTE)
+	if (node && ref_kind(node->ref) == REF_ROUTE)
 		g_array_append_val(tables, table);
-	way_release(way);
+	fwd_release(node);
 }
 
 GArray *pmtu_tables_steering(const struct addr *destination)

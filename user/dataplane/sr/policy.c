@@ -3,9 +3,9 @@
 
 #include "base/collections.h"
 #include "dataplane/sr/onward.h"
+#include "dataplane/sr/policy_group.h"
 #include "dataplane/sr/sid.h"
 #include "dataplane/sr/stack.h"
-#include "dataplane/sr/variant.h"
 #include "model/mpls.h"
 
 /* In order of colour, then of endpoint. */
@@ -45,7 +45,7 @@ static void forget_intent(const struct policy_state *state)
 	if (state->policy && g_tree_lookup(intents, state->policy) == state)
 		g_tree_remove(intents, state->policy);
 	installer_announce(TOPIC_POLICIES);
-	choosers_changed();
+	color_steering_changed();
 }
 
 static void set_policy(struct policy_state *state, const struct policy *policy)
@@ -62,13 +62,13 @@ static void set_policy(struct policy_state *state, const struct policy *policy)
 static void bind_sid(struct policy_state *state)
 {
 	const struct segment *bsid = &state->policy->bsid;
-	struct way *into = variant_get(state, &(struct service){ .drops = true });
+	struct fwd_node *into = policy_group_get(state, &(struct service){ .drops = true });
 	struct sid_entry sid = { .next = into->ref,
 				 .counter = state->match.counter,
 				 .prefix_len = 128 };
 	struct prefix host = prefix_of(&bsid->sid, 128);
 
-	match_set_way(&state->match, sid_entry_way(&sid, into));
+	match_set_node(&state->match, sid_entry_node(&sid, into));
 	match_claim(&state->match, RANK_SID, TABLE_MAIN, &host);
 }
 
@@ -80,10 +80,10 @@ static void bind_label(struct policy_state *state)
 	installer_follow(TOPIC_MPLS);
 	label_resolve(state->policy->bsid.label, model_mpls(installed_model())->srgb, &key.label,
 		      NULL);
-	match_set_way(
-		&state->match,
-		stack_way(&pop, NULL, variant_get(state, &(struct service){ .drops = true })));
-	label_claim(&state->label, key, state->match.way, state->match.way);
+	match_set_node(&state->match,
+		       stack_node(&pop, NULL,
+				  policy_group_get(state, &(struct service){ .drops = true })));
+	label_claim(&state->label, key, state->match.node, state->match.node);
 }
 
 static int by_preference(const void *a, const void *b)
@@ -100,8 +100,8 @@ static void install(struct object *object)
 	set_policy(state, policy);
 	state->paths = state->paths ?: g_ptr_array_new();
 	g_ptr_array_sort(state->paths, by_preference);
-	variants_rebuild(state);
-	state->plain = state->plain ?: variant_get(state, &(struct service){});
+	policy_groups_rebuild(state);
+	state->plain = state->plain ?: policy_group_get(state, &(struct service){});
 
 	if (!policy->bsid.label)
 		label_withdraw(&state->label);
@@ -112,7 +112,7 @@ static void install(struct object *object)
 	else if (policy->bsid.label)
 		bind_label(state);
 	else
-		match_set_way(&state->match, NULL);
+		match_set_node(&state->match, NULL);
 }
 
 static void uninstall(struct object *object)
@@ -122,20 +122,20 @@ static void uninstall(struct object *object)
 	forget_intent(state);
 	for (unsigned int i = 0; i < state->paths->len; i++)
 		((struct path_state *)state->paths->pdata[i])->policy = NULL;
-	variants_orphan(state);
+	policy_groups_orphan(state);
 	label_withdraw(&state->label);
-	way_release(state->plain);
+	fwd_release(state->plain);
 	g_ptr_array_unref(state->paths);
 	match_uninstall(object);
 }
 
 char *list_invalid(const struct list_state *list)
 {
-	if (!list->way)
+	if (!list->node)
 		return g_strdup(list->obstacle ?: "its policy has gone");
-	if (!list->way->usable)
-		return way_obstacle(list->way) ?:
-						 g_strdup("its first segment has no usable next hop");
+	if (!list->node->usable)
+		return fwd_obstacle(list->node) ?:
+			       g_strdup("its first segment has no usable next hop");
 	return list->stranded ? onward_obstacle(list->onward) : g_strdup(list->down);
 }
 
@@ -144,7 +144,7 @@ static bool path_is_valid(const struct path_state *path)
 	for (unsigned int i = 0; i < path->lists->len; i++) {
 		const struct list_state *list = path->lists->pdata[i];
 
-		if (list->way && list->way->usable && !list->stranded && !list->down)
+		if (list->node && list->node->usable && !list->stranded && !list->down)
 			return true;
 	}
 	return false;
@@ -164,7 +164,7 @@ static char *inactive(const struct object *object)
 
 	if (!policy_active_path(state))
 		return g_strdup(state->paths->len ? "it has no valid path" : "it has no path");
-	return state->match.claim.way ? fib_rival(&state->match.claim) : NULL;
+	return state->match.claim.node ? fib_rival(&state->match.claim) : NULL;
 }
 
 const struct installer policy_installer = {

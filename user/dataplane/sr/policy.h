@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* SR Policies (RFC 9256) as the daemon keeps them. variant.h has the ways into them. */
+/* SR Policies (RFC 9256) as the daemon keeps them. policy_group.h has the ways into them. */
 #pragma once
 
 #include "dataplane/fib/match.h"
@@ -12,8 +12,8 @@ struct policy_state {
 	struct match match; /* of its binding SID */
 	const struct policy *policy;
 	GPtrArray *paths; /* of struct path_state, the most preferred first */
-	GQueue variants;
-	struct way *plain; /* the variant that says which lists are valid */
+	GQueue policy_groups;
+	struct fwd_node *plain; /* the variant that says which lists are valid */
 	struct label_claim label;
 };
 
@@ -30,12 +30,12 @@ struct list_state {
 	struct segment_list list; /* a copy */
 	uint64_t serial;	  /* no other list has it, or ever will */
 	uint32_t counter;
-	struct way *way;    /* in the plain variant; NULL if it cannot be built */
-	char *obstacle;	    /* why not */
-	char *down;	    /* why its monitor holds it invalid, or NULL */
-	struct way *onward; /* watches what follows this node's own segments; or NULL */
-	bool stranded;	    /* that leads nowhere */
-	GQueue gates;	    /* one in each variant */
+	struct fwd_node *node;	 /* in the plain variant; NULL if it cannot be built */
+	char *obstacle;		 /* why not */
+	char *down;		 /* why its monitor holds it invalid, or NULL */
+	struct fwd_node *onward; /* watches what follows this node's own segments; or NULL */
+	bool stranded;		 /* that leads nowhere */
+	GQueue gates;		 /* one in each variant */
 };
 
 /* NULL if there is none. */

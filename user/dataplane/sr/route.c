@@ -7,12 +7,12 @@
 
 static void announce(const struct match *match)
 {
-	if (match->claim.way && match->claim.key.table == TABLE_MAIN)
+	if (match->claim.node && match->claim.key.table == TABLE_MAIN)
 		installer_announce(TOPIC_MAIN_ROUTES);
 }
 
 /* An entry of its own, so that a packet on a route without an MTU never looks for one. */
-static struct way *with_mtu(const struct route *route, struct way *next)
+static struct fwd_node *with_mtu(const struct route *route, struct fwd_node *next)
 {
 	struct route_entry entry = {
 		.next = next->ref,
@@ -20,7 +20,7 @@ static struct way *with_mtu(const struct route *route, struct way *next)
 		.in_kernel = object_is_in_kernel(&route->object),
 	};
 
-	return route->mtu ? way_entry(REF_ROUTE, &entry, sizeof(entry), next) : next;
+	return route->mtu ? fwd_entry(REF_ROUTE, &entry, sizeof(entry), next) : next;
 }
 
 static void install(struct object *object)
@@ -34,7 +34,7 @@ static void install(struct object *object)
 		fib_withdraw(&match->claim);
 		return;
 	}
-	match_set_way(match, with_mtu(route, steering_way(match, &route->target, &key)));
+	match_set_node(match, with_mtu(route, steering_node(match, &route->target, &key)));
 	match_claim(match, target_is_given(&route->target) ? RANK_STEERING : RANK_PLAIN, table,
 		    &route->prefix);
 	announce(match);

@@ -29,7 +29,7 @@ static uint32_t port_named(struct match *match, const char *name)
 
 	installer_follow(TOPIC_LINKS);
 	if (!egress || egress->port == NO_PORT)
-		way_obstructed(&match->obstacle, "srbpf is not on %s", name);
+		fwd_obstructed(&match->obstacle, "srbpf is not on %s", name);
 	return egress ? egress->port : NO_PORT;
 }
 
@@ -53,8 +53,8 @@ static void install(struct object *object)
 			  rule_end_of(&rule->to, rule->dport) },
 	};
 	matches = !match->obstacle;
-	match_set_way(match, steering_way(match, &rule->target, NULL));
-	state->entry.next = matches ? match->way->ref : 0;
+	match_set_node(match, steering_node(match, &rule->target, NULL));
+	state->entry.next = matches ? match->node->ref : 0;
 	changed = true;
 }
 
@@ -65,7 +65,7 @@ static void uninstall(struct object *object)
 }
 
 /* Writes the chain afresh if a rule has changed. Returns its first entry, or 0. */
-static uint32_t rules_chain(void)
+static uint32_t link_rules(void)
 {
 	g_autoptr(GPtrArray) rules = changed ? model_sorted(installed_model(), KIND_RULE) : NULL;
 
@@ -95,17 +95,17 @@ const struct installer rule_installer = {
 
 static void compile(void)
 {
-	rules_chain();
+	link_rules();
 }
 
 static uint32_t modes(void)
 {
-	return rules_chain() ? NODE_RULES : 0;
+	return link_rules() ? NODE_RULES : 0;
 }
 
 static void publish(struct settings *settings)
 {
-	PUBLISH(settings->first_rule, rules_chain());
+	PUBLISH(settings->first_rule, link_rules());
 }
 
 const struct feature rule_feature = {

@@ -4,7 +4,7 @@
 #include "dataplane/fib/condition.h"
 #include "dataplane/fib/match.h"
 #include "dataplane/fib/table.h"
-#include "dataplane/fib/table_ways.h"
+#include "dataplane/fib/table_nodes.h"
 #include "dataplane/sr/domain.h"
 #include "dataplane/sr/nexthops.h"
 #include "dataplane/sr/target.h"
@@ -17,13 +17,13 @@ struct sid_state {
 	struct domain_hold hold;
 };
 
-static struct way *bridge_way(const struct sid *sid, struct sid_entry *entry)
+static struct fwd_node *bridge_node(const struct sid *sid, struct sid_entry *entry)
 {
 	if (sid->behavior == BEHAVIOR_END_DX2V)
 		entry->flags |= SID_BY_VLAN;
 	if (sid->behavior == BEHAVIOR_END_DT2M)
 		entry->flags |= SID_FLOODS;
-	return way_plain(installed_ref(KIND_BRIDGE, sid->bridge), NULL);
+	return fwd_plain(installed_ref(KIND_BRIDGE, sid->bridge), NULL);
 }
 
 /* The kernel's own action for a SID of the kernel feed, or NULL. */
@@ -43,7 +43,8 @@ static const struct lwtunnel *kernel_action(const struct sid *sid)
  * rules. The kernel has two more kinds, which its feed words alike: an End.DT6 with no `vrftable`
  * is like End.T, and an End.DX4 or End.DX6 with no next hop leaves the packet in its table.
  */
-static struct way *bind_table(struct match *match, const struct sid *sid, struct sid_entry *entry)
+static struct fwd_node *bind_table(struct match *match, const struct sid *sid,
+				   struct sid_entry *entry)
 {
 	const struct lwtunnel *action = kernel_action(sid);
 
@@ -59,7 +60,8 @@ static struct way *bind_table(struct match *match, const struct sid *sid, struct
 }
 
 /* Fills in what the SID is bound to, and returns the way there, if it is one. */
-static struct way *bind_sid(struct match *match, const struct sid *sid, struct sid_entry *entry)
+static struct fwd_node *bind_sid(struct match *match, const struct sid *sid,
+				 struct sid_entry *entry)
 {
 	struct target_use use = { .reduced = sid->behavior == BEHAVIOR_END_B6_ENCAPS_RED };
 
@@ -72,14 +74,14 @@ static struct way *bind_sid(struct match *match, const struct sid *sid, struct s
 		/* An error about a decapsulated packet must find its source in the link's table. */
 		if (entry->flags & SID_LAST)
 			entry->table = nexthops_table(sid->target.nexthops);
-		return nexthops_way(sid->target.nexthops, &match->obstacle);
+		return nexthops_node(sid->target.nexthops, &match->obstacle);
 	case BINDS_DEVICE:
-		return nexthops_way(sid->target.nexthops, &match->obstacle);
+		return nexthops_node(sid->target.nexthops, &match->obstacle);
 	case BINDS_BRIDGE:
-		return bridge_way(sid, entry);
+		return bridge_node(sid, entry);
 	case BINDS_SEGMENTS:
 	case BINDS_LABELS:
-		return target_way_for(&sid->target, &use, &match->obstacle);
+		return target_node_for(&sid->target, &use, &match->obstacle);
 	default:
 		return NULL;
 	}
@@ -122,12 +124,12 @@ void sid_entry_set_bits(struct sid_entry *entry, const struct prefix *sid, unsig
 	entry->block_mask[1] = addr_bits(&block.addr, 64, 64);
 }
 
-struct way *sid_entry_way(const struct sid_entry *entry, struct way *next)
+struct fwd_node *sid_entry_node(const struct sid_entry *entry, struct fwd_node *next)
 {
 	bool reads_argument =
 		entry->flavors & (FLAVORS_CSID | FLAVOR_BLOCK_SWAP) || entry->flags & SID_FLOODS;
 
-	return way_entry(REF_SID, entry,
+	return fwd_entry(REF_SID, entry,
 			 reads_argument ? sizeof(*entry) : offsetof(struct sid_entry, block_bits),
 			 next);
 }
@@ -140,7 +142,7 @@ static void set_target_block(struct sid_entry *entry, const struct prefix *block
 	entry->target_block[1] = addr_bits(&block->addr, 64, 64);
 }
 
-static struct way *sid_way(struct match *match, const struct sid *sid)
+static struct fwd_node *sid_node(struct match *match, const struct sid *sid)
 {
 	unsigned int payloads = behaviors[sid->behavior].payloads;
 	struct sid_entry entry = {
@@ -148,7 +150,7 @@ static struct way *sid_way(struct match *match, const struct sid *sid)
 		.payloads = sid->flavors & FLAVOR_USD ? PAYLOAD_IP : payloads,
 		.flags = (payloads ? SID_LAST : 0) | (sid->hmac_required ? SID_HMAC_REQUIRED : 0),
 	};
-	struct way *next = bind_sid(match, sid, &entry);
+	struct fwd_node *next = bind_sid(match, sid, &entry);
 
 	/* Even an inactive SID is srbpf's to drop, and not the kernel's to route. */
 	if (match->obstacle)
@@ -162,7 +164,7 @@ static struct way *sid_way(struct match *match, const struct sid *sid)
 	if (sid->target_block.addr.family)
 		set_target_block(&entry, &sid->target_block);
 	entry.next = next ? next->ref : 0;
-	return sid_entry_way(&entry, next);
+	return sid_entry_node(&entry, next);
 }
 
 static void install(struct object *object)
@@ -172,7 +174,7 @@ static void install(struct object *object)
 	struct match *match = &state->match;
 	uint32_t home = match_table(match, &sid->home);
 
-	match_set_way(match, sid_way(match, sid));
+	match_set_node(match, sid_node(match, sid));
 	/* The boundary finds the others in the main table. */
 	if (match->obstacle || !prefix_is_host(&sid->prefix) || home != TABLE_MAIN)
 		domain_hold(&state->hold, DOMAIN_ADDRESSES, &sid->prefix);

@@ -51,8 +51,8 @@ uint8_t stack_pseudowire_flags(const struct target *target)
 	       (target->flow_label ? STACK_FLOW_LABEL : 0);
 }
 
-struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexthop,
-		      struct way *next)
+struct fwd_node *stack_node(const struct stack_plan *plan, const struct nexthop *nexthop,
+			    struct fwd_node *next)
 {
 	struct stack_entry entry = {
 		.next = next ? next->ref : 0,
@@ -63,27 +63,27 @@ struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexth
 
 	write_labels(&entry, plan, nexthop);
 	if (!plan->replaces_top && !entry.count && next)
-		return plan->counter ? way_counted(plan->counter, next) : next;
+		return plan->counter ? fwd_counted(plan->counter, next) : next;
 	if (entry.count > plan->replaces_top)
 		replicator_want();
-	return way_entry(plan->replaces_top ? REF_LABEL : REF_PUSH, &entry,
+	return fwd_entry(plan->replaces_top ? REF_LABEL : REF_PUSH, &entry,
 			 offsetof(struct stack_entry, labels) +
 				 MAX(entry.count, 1) * sizeof(*entry.labels),
 			 next);
 }
 
 /* A pop and then a repair's push are one swap, which leaves the packet under them alone. */
-static struct way *swap_for_repair(const struct stack_plan *pop, const struct nexthop *nexthop,
-				   struct way *repair)
+static struct fwd_node *swap_for_repair(const struct stack_plan *pop, const struct nexthop *nexthop,
+					struct fwd_node *repair)
 {
 	g_autoptr(GArray) labels = nexthop_repair_labels(nexthop);
 	struct stack_plan swap = { .replaces_top = true,
 				   .labels = labels,
 				   .counter = pop->counter };
-	struct way *adjacency = way_hold(repair->branches->to);
+	struct fwd_node *adjacency = fwd_hold(repair->children->to);
 
-	way_release(repair);
-	return stack_way(&swap, &(struct nexthop){ .srgb = nexthop->srgb }, adjacency);
+	fwd_release(repair);
+	return stack_node(&swap, &(struct nexthop){ .srgb = nexthop->srgb }, adjacency);
 }
 
 static bool only_pops(const struct stack_plan *plan, const struct nexthop *nexthop)
@@ -94,7 +94,8 @@ static bool only_pops(const struct stack_plan *plan, const struct nexthop *nexth
 	return plan->replaces_top && !entry.count;
 }
 
-static struct way *wrap(const struct nexthop *nexthop, struct way *adjacency, const void *plan)
+static struct fwd_node *wrap(const struct nexthop *nexthop, struct fwd_node *adjacency,
+			     const void *plan)
 {
 	struct stack_plan own = *(const struct stack_plan *)plan;
 
@@ -102,43 +103,45 @@ static struct way *wrap(const struct nexthop *nexthop, struct way *adjacency, co
 		own.labels = nexthop->stack;
 	if (ref_kind(adjacency->ref) == REF_PUSH && only_pops(&own, nexthop))
 		return swap_for_repair(&own, nexthop, adjacency);
-	return stack_way(&own, nexthop, adjacency);
+	return stack_node(&own, nexthop, adjacency);
 }
 
 /* Midpoint protection. The next label is read as this node's own, so the SRGBs must be the same. */
-static struct way *skip(const void *context)
+static struct fwd_node *skip(const void *context)
 {
 	const struct stack_plan *plan = context;
 	struct stack_plan pop = { .replaces_top = true, .counter = plan->counter };
 
-	return plan->replaces_top ? stack_way(&pop, NULL, NULL) : NULL;
+	return plan->replaces_top ? stack_node(&pop, NULL, NULL) : NULL;
 }
 
-static struct way *by_own_table(const struct stack_plan *plan, char **obstacle)
+static struct fwd_node *by_own_table(const struct stack_plan *plan, char **obstacle)
 {
 	struct stack_entry entry = {};
 
 	write_labels(&entry, plan, NULL);
 	if (entry.count)
-		return stack_way(plan, NULL, label_resolver_get(entry.labels[0] >> LABEL_SHIFT));
+		return stack_node(plan, NULL, label_resolver_get(entry.labels[0] >> LABEL_SHIFT));
 	if (plan->replaces_top)
-		return stack_way(plan, NULL, NULL);
+		return stack_node(plan, NULL, NULL);
 	/* RFC 9256 §5.1: a policy's last resort. A route would only find itself again. */
-	return plan->counter ? way_counted(plan->counter, way_lookup()) :
-			       way_obstructed(obstacle, "implicit null alone needs a next hop");
+	return plan->counter ? fwd_counted(plan->counter, fwd_lookup()) :
+			       fwd_obstructed(obstacle, "implicit null alone needs a next hop");
 }
 
-struct way *stack_way_over(const struct stack_plan *plan, const GArray *nexthops, char **obstacle)
+struct fwd_node *stack_node_over(const struct stack_plan *plan, const GArray *nexthops,
+				 char **obstacle)
 {
 	struct stack_plan each = *plan;
-	struct way *way;
+	struct fwd_node *node;
 
 	if (!nexthops->len)
 		return by_own_table(plan, obstacle);
 	if (nexthops->len == 1 || !plan->counter)
-		return nexthops_way_for(nexthops, &(struct hop_plan){ wrap, skip, plan }, obstacle);
+		return nexthops_node_for(nexthops, &(struct hop_plan){ wrap, skip, plan },
+					 obstacle);
 	/* Uncounted, the next hops' entries are shared with all other labels that have the same. */
 	each.counter = 0;
-	way = nexthops_way_for(nexthops, &(struct hop_plan){ wrap, skip, &each }, obstacle);
-	return way ? way_counted(plan->counter, way) : NULL;
+	node = nexthops_node_for(nexthops, &(struct hop_plan){ wrap, skip, &each }, obstacle);
+	return node ? fwd_counted(plan->counter, node) : NULL;
 }

@@ -2,7 +2,7 @@
 /* Operations on a label stack. */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "model/objects.h"
 
 struct stack_plan {
@@ -18,10 +18,11 @@ struct stack_plan {
 uint8_t stack_pseudowire_flags(const struct target *target);
 
 /* For one next hop, which may be NULL. With no `next`, what is then on top is looked up. */
-struct way *stack_way(const struct stack_plan *plan, const struct nexthop *nexthop,
-		      struct way *next);
+struct fwd_node *stack_node(const struct stack_plan *plan, const struct nexthop *nexthop,
+			    struct fwd_node *next);
 /*
  * Over `nexthops`, each with its own labels; with none, by way of this node's entry for the first
  * label. Returns NULL, with why, as the functions of nexthops.h do.
  */
-struct way *stack_way_over(const struct stack_plan *plan, const GArray *nexthops, char **obstacle);
+struct fwd_node *stack_node_over(const struct stack_plan *plan, const GArray *nexthops,
+				 char **obstacle);

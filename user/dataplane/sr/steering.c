@@ -4,10 +4,10 @@
 #include "base/collections.h"
 #include "dataplane/fib/resolver.h"
 #include "dataplane/sr/nexthops.h"
+#include "dataplane/sr/policy_group.h"
 #include "dataplane/sr/sid.h"
 #include "dataplane/sr/stack.h"
 #include "dataplane/sr/target.h"
-#include "dataplane/sr/variant.h"
 #include "model/compress.h"
 #include "model/feed.h"
 #include "model/target.h"
@@ -17,27 +17,28 @@ static struct policy_state *policy_named(const char *name)
 	return model_find_named(installed_model(), KIND_POLICY, name)->installed;
 }
 
-static struct way *policy_way(const struct target *target, struct service service)
+static struct fwd_node *policy_node(const struct target *target, struct service service)
 {
 	service.drops = true;
-	return target->policy ? variant_get(policy_named(target->policy), &service) :
-				chooser_get(target, &service);
+	return target->policy ? policy_group_get(policy_named(target->policy), &service) :
+				color_steering_get(target, &service);
 }
 
 /* `next`, or `fallback` while that has no valid policy (RFC 9256 §8.1). */
-static struct way *or_else(struct route_entry entry, struct way *next, struct way *fallback)
+static struct fwd_node *or_else(struct route_entry entry, struct fwd_node *next,
+				struct fwd_node *fallback)
 {
-	struct way *way;
+	struct fwd_node *node;
 
 	entry.next = next->ref;
 	entry.fallback = fallback ? fallback->ref : 0;
-	way = way_entry(REF_ROUTE, &entry, sizeof(entry), next);
-	way_keep(way, fallback);
-	return way;
+	node = fwd_entry(REF_ROUTE, &entry, sizeof(entry), next);
+	fwd_keep(node, fallback);
+	return node;
 }
 
 /* Best effort for a service label is this node's own LSP to the endpoint, if it has one. */
-static struct way *label_then_policy(const struct target *target)
+static struct fwd_node *label_then_policy(const struct target *target)
 {
 	const struct addr *endpoint = target->policy ?
 					      &policy_named(target->policy)->policy->endpoint :
@@ -49,30 +50,30 @@ static struct way *label_then_policy(const struct target *target)
 
 	if (target->policy)
 		installer_follow(TOPIC_POLICIES);
-	return stack_way(&push, NULL,
-			 or_else((struct route_entry){},
-				 policy_way(target, (struct service){ .routed = true }),
-				 resolver_get_lsp(endpoint)));
+	return stack_node(&push, NULL,
+			  or_else((struct route_entry){},
+				  policy_node(target, (struct service){ .routed = true }),
+				  resolver_get_lsp(endpoint)));
 }
 
 /* Best effort for a service SID is the shortest path to it. */
-static struct way *straight_to(const struct addr *sid, char **obstacle)
+static struct fwd_node *straight_to(const struct addr *sid, char **obstacle)
 {
 	struct prefix host = prefix_of(sid, 128);
 
-	return target_service_way(&host, resolver_get(sid), obstacle);
+	return target_service_node(&host, resolver_get(sid), obstacle);
 }
 
-struct way *steering_into_policy(const struct target *target, const struct prefix *service_sid,
-				 char **obstacle)
+struct fwd_node *steering_into_policy(const struct target *target, const struct prefix *service_sid,
+				      char **obstacle)
 {
 	struct prefix sid = { service_sid ? service_sid->addr : target->service.sid, 128 };
 
 	if (target->service.label && !service_sid)
 		return label_then_policy(target);
 	if (!sid.addr.family)
-		return policy_way(target, (struct service){});
-	return or_else((struct route_entry){}, policy_way(target, (struct service){ .sid = sid }),
+		return policy_node(target, (struct service){});
+	return or_else((struct route_entry){}, policy_node(target, (struct service){ .sid = sid }),
 		       straight_to(&sid.addr, obstacle));
 }
 
@@ -92,7 +93,7 @@ static struct prefix shared_service(const struct addr *sid)
 }
 
 /* Midpoint protection: does for a neighbour that is down what its End would have done. */
-static struct way *stand_in(const void *context)
+static struct fwd_node *stand_in(const void *context)
 {
 	const struct prefix *locator = context;
 	struct sid_entry entry = { .flags = SID_STAND_IN };
@@ -103,11 +104,11 @@ static struct way *stand_in(const void *context)
 	    structure.flavors & FLAVOR_NEXT_CSID &&
 	    locator->len == structure.block_bits + structure.node_bits)
 		sid_entry_set_bits(&entry, locator, FLAVOR_NEXT_CSID, structure.block_bits);
-	return sid_entry_way(&entry, NULL);
+	return sid_entry_node(&entry, NULL);
 }
 
-static struct way *plain_way(struct match *match, const struct target *target,
-			     const struct route_key *key)
+static struct fwd_node *plain_node(struct match *match, const struct target *target,
+				   const struct route_key *key)
 {
 	struct hop_plan plan = { .skip = stand_in, .context = key ? &key->prefix : NULL };
 	struct target_use use = {
@@ -115,24 +116,24 @@ static struct way *plain_way(struct match *match, const struct target *target,
 	};
 
 	if (target_is_given(target) || !key || key->prefix.addr.family != AF_INET6)
-		return target_way_for(target, &use, &match->obstacle);
-	return nexthops_way_for(target->nexthops, &plan, &match->obstacle);
+		return target_node_for(target, &use, &match->obstacle);
+	return nexthops_node_for(target->nexthops, &plan, &match->obstacle);
 }
 
-struct way *steering_way(struct match *match, const struct target *target,
-			 const struct route_key *key)
+struct fwd_node *steering_node(struct match *match, const struct target *target,
+			       const struct route_key *key)
 {
 	struct route_entry entry = { .counter = match->counter };
 	const struct addr *sid = &target->service.sid;
 
 	if (!target_has_policy(target) || target->service.label)
-		return match_counted(match, plain_way(match, target, key));
+		return match_counted(match, plain_node(match, target, key));
 	if (sid->family) {
 		memcpy(&entry.service, sid->bytes, sizeof(entry.service));
 		return or_else(entry,
-			       policy_way(target, (struct service){ .sid = shared_service(sid) }),
+			       policy_node(target, (struct service){ .sid = shared_service(sid) }),
 			       straight_to(sid, &match->obstacle));
 	}
-	return or_else(entry, policy_way(target, (struct service){ .routed = key }),
-		       key ? resolver_get_covering(key) : way_lookup());
+	return or_else(entry, policy_node(target, (struct service){ .routed = key }),
+		       key ? resolver_get_covering(key) : fwd_lookup());
 }

@@ -8,9 +8,9 @@
  * Counts, and never returns NULL. `key` is the route that steers, whose traffic falls back to the
  * route that covers it. Without one, IP falls back to a lookup of its own.
  */
-struct way *steering_way(struct match *match, const struct target *target,
-			 const struct route_key *key);
+struct fwd_node *steering_node(struct match *match, const struct target *target,
+			       const struct route_key *key);
 
 /* For a target with a policy or a colour, and traffic that is not steered by a route or a rule. */
-struct way *steering_into_policy(const struct target *target, const struct prefix *service_sid,
-				 char **obstacle);
+struct fwd_node *steering_into_policy(const struct target *target, const struct prefix *service_sid,
+				      char **obstacle);

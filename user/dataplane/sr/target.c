@@ -2,8 +2,8 @@
 #include "dataplane/sr/target.h"
 
 #include "dataplane/fib/installer.h"
+#include "dataplane/fib/nh_group.h"
 #include "dataplane/fib/resolver.h"
-#include "dataplane/fib/selector.h"
 #include "dataplane/sr/encap.h"
 #include "dataplane/sr/nexthops.h"
 #include "dataplane/sr/stack.h"
@@ -30,13 +30,13 @@ static GArray *wire_segments(const struct target *target, const struct prefix *l
 		g_array_append_val(segments, last->addr);
 	if (segments && segments->len <= MAX_SEGMENTS)
 		return segments;
-	way_obstructed(obstacle, "%s", error ? error->message : "too many segments");
+	fwd_obstructed(obstacle, "%s", error ? error->message : "too many segments");
 	g_clear_pointer(&segments, g_array_unref);
 	return NULL;
 }
 
-static struct way *first_segment_way(const struct target *target, const struct target_use *use,
-				     const struct addr *first)
+static struct fwd_node *first_segment_node(const struct target *target,
+					   const struct target_use *use, const struct addr *first)
 {
 	const struct addr *source =
 		target->source.family ? &target->source : &model_srv6(installed_model())->source;
@@ -45,8 +45,8 @@ static struct way *first_segment_way(const struct target *target, const struct t
 				   resolver_get(first);
 }
 
-static struct way *segments_way(const struct target *target, const struct target_use *use,
-				char **obstacle)
+static struct fwd_node *segments_node(const struct target *target, const struct target_use *use,
+				      char **obstacle)
 {
 	g_autoptr(GArray) segments = wire_segments(target, use->last, obstacle);
 	struct encap_plan plan = {
@@ -63,33 +63,33 @@ static struct way *segments_way(const struct target *target, const struct target
 		installer_follow(TOPIC_KEYS);
 	if (!segments)
 		return NULL;
-	return encap_way(
+	return encap_node(
 		&plan,
 		target->nexthops->len ?
-			nexthops_way(target->nexthops, obstacle) :
-			first_segment_way(target, use, &g_array_index(segments, struct addr, 0)),
+			nexthops_node(target->nexthops, obstacle) :
+			first_segment_node(target, use, &g_array_index(segments, struct addr, 0)),
 		obstacle);
 }
 
 /* Leaves out the lists that cannot be built. */
-static struct way *lists_way(const struct target *target, const struct target_use *use,
-			     char **obstacle)
+static struct fwd_node *lists_node(const struct target *target, const struct target_use *use,
+				   char **obstacle)
 {
-	struct branch branches[MAX_MEMBERS];
+	struct fwd_child children[MAX_MEMBERS];
 	unsigned int count = 0;
 
 	for (unsigned int i = 0; i < target_list_count(target); i++) {
 		struct target one = target_with_list(target, i);
-		struct way *way = segments_way(&one, use, obstacle);
+		struct fwd_node *node = segments_node(&one, use, obstacle);
 
-		if (way)
-			branches[count++] = (struct branch){ .to = way, .weight = 1 };
+		if (node)
+			children[count++] = (struct fwd_child){ .to = node, .weight = 1 };
 	}
-	return count ? selector_of(branches, count) : NULL;
+	return count ? nh_group_of(children, count) : NULL;
 }
 
-struct way *target_way_for(const struct target *target, const struct target_use *use,
-			   char **obstacle)
+struct fwd_node *target_node_for(const struct target *target, const struct target_use *use,
+				 char **obstacle)
 {
 	struct stack_plan plan = {
 		.replaces_top = use->replaces_label,
@@ -97,30 +97,31 @@ struct way *target_way_for(const struct target *target, const struct target_use 
 		.flags = stack_pseudowire_flags(target) | use->nulls,
 		.counter = use->counter,
 	};
-	struct way *way;
+	struct fwd_node *node;
 
 	if (target->labels->len)
-		return stack_way_over(&plan, target->nexthops, obstacle);
+		return stack_node_over(&plan, target->nexthops, obstacle);
 	if (target_has_policy(target))
-		way = steering_into_policy(target, use->last, obstacle);
+		node = steering_into_policy(target, use->last, obstacle);
 	else if (target->segments->len)
-		way = lists_way(target, use, obstacle);
+		node = lists_node(target, use, obstacle);
 	else
-		way = nexthops_way(target->nexthops, obstacle);
-	return way && use->replaces_label ? stack_way(&plan, NULL, way) : way;
+		node = nexthops_node(target->nexthops, obstacle);
+	return node && use->replaces_label ? stack_node(&plan, NULL, node) : node;
 }
 
-struct way *target_way(const struct target *target, char **obstacle)
+struct fwd_node *target_node(const struct target *target, char **obstacle)
 {
-	return target_way_for(target, &(struct target_use){}, obstacle);
+	return target_node_for(target, &(struct target_use){}, obstacle);
 }
 
-struct way *target_service_way(const struct prefix *service, struct way *next, char **obstacle)
+struct fwd_node *target_service_node(const struct prefix *service, struct fwd_node *next,
+				     char **obstacle)
 {
 	struct encap_plan plan = {
 		.segments = &(GArray){ .data = (char *)&service->addr, .len = 1 },
 		.services = prefix_is_host(service) ? NULL : service,
 	};
 
-	return encap_way(&plan, next, obstacle);
+	return encap_node(&plan, next, obstacle);
 }

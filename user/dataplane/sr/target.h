@@ -2,7 +2,7 @@
 /* Compiles a target. Each function returns NULL, with why, as those of nexthops.h do. */
 #pragma once
 
-#include "dataplane/fib/way.h"
+#include "dataplane/fib/fwd_node.h"
 #include "model/objects.h"
 
 /* How a target is used, where that is not just as it is given. */
@@ -16,8 +16,9 @@ struct target_use {
 	uint32_t counter;	       /* for that label, or else for the list */
 };
 
-struct way *target_way(const struct target *target, char **obstacle);
-struct way *target_way_for(const struct target *target, const struct target_use *use,
-			   char **obstacle);
+struct fwd_node *target_node(const struct target *target, char **obstacle);
+struct fwd_node *target_node_for(const struct target *target, const struct target_use *use,
+				 char **obstacle);
 /* An outer header to a service SID, as struct service describes one, and then `next`. */
-struct way *target_service_way(const struct prefix *service, struct way *next, char **obstacle);
+struct fwd_node *target_service_node(const struct prefix *service, struct fwd_node *next,
+				     char **obstacle);

@@ -42,15 +42,15 @@ static size_t write_ip6(void *header, const struct addr *source, const struct ad
 	return sizeof(ip);
 }
 
-struct way *udp_tunnel_way(const struct addr *far_end, char **obstacle)
+struct fwd_node *udp_tunnel_node(const struct addr *far_end, char **obstacle)
 {
 	const struct addr *source = source_for(far_end->family);
 	const struct udp udp = { .destination = htons(MPLS_UDP_PORT) };
 	struct encap_entry encap = {};
-	struct way *next;
+	struct fwd_node *next;
 
 	if (!source)
-		return way_obstructed(
+		return fwd_obstructed(
 			obstacle,
 			"the tunnel to %s has no source: use \"mpls set udp-source ADDR\"",
 			addr_text(far_end).s);
@@ -66,7 +66,7 @@ struct way *udp_tunnel_way(const struct addr *far_end, char **obstacle)
 
 static bool udp_tunnels_end_here(void)
 {
-	return model_mpls(installed_model())->udp_peers->len;
+	return model_mpls(installed_model())->udp_senders->len;
 }
 
 static void uninstall(struct object *object)
@@ -81,7 +81,7 @@ static void uninstall(struct object *object)
 /* The new prefixes are in before the old ones are out. */
 static void install(struct object *object)
 {
-	const GArray *peers = ((const struct mpls *)object)->udp_peers;
+	const GArray *peers = ((const struct mpls *)object)->udp_senders;
 	GArray *holds = g_array_new(false, true, sizeof(struct domain_hold));
 
 	g_array_set_size(holds, peers->len);

@@ -2,8 +2,8 @@
 /* MPLS over UDP (RFC 7510): the tunnels to next hops, and who may send into this node's own end. */
 #pragma once
 
+#include "dataplane/fib/fwd_node.h"
 #include "dataplane/fib/installer.h"
-#include "dataplane/fib/way.h"
 
 /* For labelled packets, to the tunnel's far end by the main table. Returns NULL, with why. */
-struct way *udp_tunnel_way(const struct addr *far_end, char **obstacle);
+struct fwd_node *udp_tunnel_node(const struct addr *far_end, char **obstacle);

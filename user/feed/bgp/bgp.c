@@ -8,7 +8,7 @@
 #include "feed/bgp/session.h"
 #include "feed/bgp/srpm.h"
 #include "feed/driver.h"
-#include "feed/topology/demand.h"
+#include "feed/topology/on_demand.h"
 
 enum {
 	REFRESH_DELAY_SECONDS = 1
@@ -163,7 +163,8 @@ static char *describe(const struct running_feed *feed, json_t *fields)
 
 static void reconfigured(struct running_feed *feed)
 {
-	demand_follow(); /* so that paths move at once from a policy that is no longer asked for */
+	on_demand_follow(); /* so that paths move at once from a policy that is no longer asked for
+			     */
 	rib_reconsider(&((struct bgp_feed *)feed->state)->peer);
 	rib_settle();
 }

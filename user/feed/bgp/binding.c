@@ -11,7 +11,7 @@
 
 void bindings_clear(struct bindings *bindings)
 {
-	survey_clear(&bindings->survey);
+	validation_clear(&bindings->validation);
 	g_clear_pointer(&bindings->taken, g_hash_table_unref);
 }
 
@@ -35,12 +35,12 @@ static bool is_own(const struct object *owner, const struct home *home)
 	return !g_strcmp0(target->policy, home->name);
 }
 
-static const struct object *owner_of(struct survey *survey, const struct segment *bsid)
+static const struct object *owner_of(struct validation *validation, const struct segment *bsid)
 {
 	if (bsid->label)
-		return survey_label_owner(survey, NULL, bsid->label & LABEL_VALUE, NULL);
-	return model_find(survey->model, KIND_SID, addr_text(&bsid->sid).s) ?:
-		       (const struct object *)survey_bound_policy(survey, bsid, NULL);
+		return validation_label_owner(validation, NULL, bsid->label & LABEL_VALUE, NULL);
+	return model_find(validation->model, KIND_SID, addr_text(&bsid->sid).s) ?:
+		       (const struct object *)validation_bound_policy(validation, bsid, NULL);
 }
 
 /* A CSID that is local to the node follows the block at once, and so is in no locator. */
@@ -108,11 +108,11 @@ bool binding_is_available(struct bindings *bindings, const struct home *home,
 
 	if (!bsid->given)
 		return refuse(error, "it has no binding SID");
-	if (!is_in_range(bindings->survey.model, tunnel, error))
+	if (!is_in_range(bindings->validation.model, tunnel, error))
 		return false;
-	owner = owner_of(&bindings->survey, bsid);
+	owner = owner_of(&bindings->validation, bsid);
 	if (tunnel->csid.flavor && is_own(owner, home))
-		owner = model_find(bindings->survey.model, KIND_SID, name);
+		owner = model_find(bindings->validation.model, KIND_SID, name);
 	if (!is_own(owner, home))
 		return refuse(error, "bsid %s is taken by '%s'", text, owner->line);
 	return !claimant || claimant == home->intent ||
@@ -138,7 +138,7 @@ static struct path rank_of(const struct candidate *candidate)
 	};
 }
 
-const struct candidate *binding_chooser(const struct home *home)
+const struct candidate *binding_allocator(const struct home *home)
 {
 	const struct path *active = active_path(home);
 	const struct candidate *preferred = NULL;

@@ -15,7 +15,7 @@ struct home {
 
 /* The values in use: those of the model, and those given out since it last changed. */
 struct bindings {
-	struct survey survey;
+	struct validation validation;
 	GHashTable *taken; /* a value's text, to its intent */
 };
 
@@ -24,7 +24,7 @@ bool binding_is_available(struct bindings *bindings, const struct home *home,
 			  const struct tunnel *tunnel, GError **error);
 void binding_take(struct bindings *bindings, const struct home *home, const struct segment *bsid);
 /* Of the offered paths with a binding SID, the active or else the most preferred; or NULL. */
-const struct candidate *binding_chooser(const struct home *home);
+const struct candidate *binding_allocator(const struct home *home);
 /* Whether the policy runs on a path that is only held, and so keeps the binding SID it has. */
 bool binding_is_held(const struct home *home);
 /* Whether any of its paths is from a session that has ended. */

@@ -6,7 +6,7 @@
 #include "base/log.h"
 #include "feed/bgp/binding.h"
 #include "feed/bgp/lines.h"
-#include "feed/topology/demand.h"
+#include "feed/topology/on_demand.h"
 
 /* One pass over the intents, during which the model stands still. */
 struct round {
@@ -170,8 +170,8 @@ static bool same_bsid(const struct segment *a, const struct segment *b)
 /* The path whose binding SID is to be bound; or NULL, with why if one was asked for. */
 static const struct tunnel *choose_bsid(struct round *round, const struct home *home, GError **why)
 {
-	const struct candidate *chooser = binding_chooser(home);
-	const struct tunnel *tunnel = chooser ? &chooser->announcement->tunnel : NULL;
+	const struct candidate *allocator = binding_allocator(home);
+	const struct tunnel *tunnel = allocator ? &allocator->announcement->tunnel : NULL;
 
 	if (!tunnel)
 		return NULL;
@@ -357,7 +357,7 @@ static void run_round(GHashTable *intents, const GSList *peers,
 	struct round round = {
 		.model = model,
 		.peers = peers,
-		.bindings.survey = { .model = model, .sees_fed = true },
+		.bindings.validation = { .model = model, .sees_fed = true },
 		.policies = g_hash_table_size(model_objects(model, KIND_POLICY)),
 	};
 

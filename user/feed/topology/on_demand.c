@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
+#include "feed/topology/on_demand.h"
+
+#include "base/collections.h"
+#include "base/log.h"
+#include "base/words.h"
+#include "command/constraints.h"
+#include "dataplane/sr/policy.h"
+#include "feed/driver.h"
+#include "feed/offers.h"
+#include "model/ethernet.h"
+#include "model/label.h"
+
+#define ORIGIN "template"
+
+enum {
+	PREFERENCE = 100 /* RFC 9256 §2.7 */
+};
+
+/* Where the objects that can ask for a colour have their target. */
+static const size_t targets[KIND_COUNT] = {
+	[KIND_SID] = offsetof(struct sid, target),
+	[KIND_ROUTE] = offsetof(struct route, target),
+	[KIND_RULE] = offsetof(struct rule, target),
+	[KIND_XCONNECT] = offsetof(struct xconnect, target),
+	[KIND_PEER] = offsetof(struct peer, target),
+	[KIND_LABEL] = offsetof(struct label, target),
+};
+
+struct intent {
+	uint32_t color;
+	struct addr endpoint;
+	uint8_t zero[3];
+};
+
+DEFINE_HASH_KEY(intent, struct intent)
+
+static struct {
+	struct model *model;
+	struct offers *offers;
+	uint64_t generation;
+	GHashTable *asked; /* intents with a template, each to the name of its host or to NULL */
+} on_demand;
+
+static void on_demand_start(struct event_base *loop G_GNUC_UNUSED, struct model *model)
+{
+	on_demand.model = model;
+	on_demand.offers = offers_new(model, ORIGIN);
+	on_demand.generation = colors_generation() - 1;
+	on_demand.asked = g_hash_table_new_full(intent_hash, intent_equal, g_free, g_free);
+}
+
+static void on_demand_stop(void)
+{
+	g_clear_pointer(&on_demand.offers, offers_free);
+	g_clear_pointer(&on_demand.asked, g_hash_table_unref);
+}
+
+/* The policy that a feed has made already, for the dynamic path to join (RFC 9256 §8.5). */
+static const char *host_of(const struct intent *intent)
+{
+	const struct policy_state *state = policy_find(intent->color, &intent->endpoint);
+	const char *origin = state ? state->policy->object.origin : NULL;
+
+	return origin && !g_str_equal(origin, ORIGIN) ? state->policy->name : NULL;
+}
+
+static bool any_has_moved(void)
+{
+	GHashTableIter asked;
+	void *intent, *host;
+
+	g_hash_table_iter_init(&asked, on_demand.asked);
+	while (g_hash_table_iter_next(&asked, &intent, &host))
+		if (g_strcmp0(host, host_of(intent)) != 0)
+			return true;
+	return false;
+}
+
+static bool lacks_discriminator(const struct monitor *monitor)
+{
+	return monitor_has(monitor, PROBE_SBFD) && !monitor->remote_discriminator;
+}
+
+bool template_for(const struct model *model, uint32_t color, const struct addr *endpoint, bool fed,
+		  struct template *template)
+{
+	g_autofree char *name = g_strdup_printf("%u", color);
+	const struct template *found = (void *)model_find(model, KIND_TEMPLATE, name);
+
+	if (!found || found->applies_to == (fed ? TEMPLATE_DYNAMIC : TEMPLATE_FED))
+		return false;
+	*template = *found;
+	if (lacks_discriminator(&template->monitor))
+		template->monitor.remote_discriminator =
+			addr_bits(endpoint, 8 * addr_size(endpoint) - 32, 32);
+	return true;
+}
+
+static void offer(const struct intent *intent)
+{
+	g_autofree char *color = g_strdup_printf("%u", intent->color);
+	struct addr_text endpoint = addr_text(&intent->endpoint);
+	g_autofree char *name = g_strdup_printf("color-%s-%s", color, endpoint.s);
+	g_autofree char *path_key = g_strconcat("path of ", name, NULL);
+	g_autoptr(GString) line = g_string_new(NULL);
+	const char *host = host_of(intent);
+	struct template template;
+
+	if (!addr_is_unicast(&intent->endpoint) ||
+	    !template_for(on_demand.model, intent->color, &intent->endpoint, false, &template))
+		return;
+	if (lacks_discriminator(&template.monitor))
+		log_warning("template %s needs a remote-discriminator for its path to %s", color,
+			    endpoint.s);
+	g_hash_table_insert(on_demand.asked, g_memdup2(intent, sizeof(*intent)), g_strdup(host));
+	g_string_printf(line, "policy add %s color %s endpoint %s%s", name, color, endpoint.s,
+			template.drop_upon_invalid ? " drop-upon-invalid" : "");
+	if (!host)
+		offers_put(on_demand.offers, name, line->str);
+
+	words_append(g_string_assign(line, "path add"), host ?: name);
+	g_string_append_printf(line, " preference %d dynamic", PREFERENCE);
+	template_print_constraints(&template, line);
+	template_print_settings(&template, false, line);
+	offers_put(on_demand.offers, path_key, line->str);
+}
+
+static void offer_all(void)
+{
+	g_autoptr(GHashTable) seen = g_hash_table_new_full(intent_hash, intent_equal, g_free, NULL);
+
+	for (enum kind kind = 0; kind < KIND_COUNT; kind++) {
+		if (!targets[kind])
+			continue;
+		hash_for_each(char, object, model_objects(on_demand.model, kind)) {
+			const struct target *target = (void *)(object + targets[kind]);
+
+			for (unsigned int i = 0; i < set_size(target->colors); i++) {
+				struct intent intent = { g_array_index(target->colors, uint32_t, i),
+							 .endpoint = target->endpoint };
+
+				if (g_hash_table_contains(seen, &intent))
+					continue;
+				g_hash_table_add(seen, g_memdup2(&intent, sizeof(intent)));
+				offer(&intent);
+			}
+		}
+	}
+}
+
+void on_demand_follow(void)
+{
+	if (on_demand.generation != colors_generation() || any_has_moved()) {
+		g_hash_table_remove_all(on_demand.asked);
+		on_demand.generation = colors_generation();
+		offers_mark(on_demand.offers);
+		if (g_hash_table_size(model_objects(on_demand.model, KIND_TEMPLATE)))
+			offer_all();
+		offers_sweep(on_demand.offers);
+	}
+	offers_reconsider(on_demand.offers);
+	offers_commit(on_demand.offers);
+}
+
+unsigned int on_demand_count(const struct template *template)
+{
+	const char *origin = g_intern_static_string(ORIGIN);
+	unsigned int count = 0;
+
+	hash_for_each(struct path, path, model_objects(on_demand.model, KIND_PATH)) {
+		const struct path_state *state = path->object.installed;
+
+		count += path->object.origin == origin &&
+			 state->policy->policy->color == template->color;
+	}
+	return count;
+}
+
+const struct derived_feed on_demand_feed = { on_demand_start, on_demand_follow, on_demand_stop };

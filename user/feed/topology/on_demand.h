@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/* On-demand policies (RFC 9256 §8.5): one for each colour and endpoint that a template answers. */
+#pragma once
+
+#include "model/topology.h"
+
+/* After the model has changed, by any hands. */
+void on_demand_follow(void);
+/* How many policies a template has made. */
+unsigned int on_demand_count(const struct template *template);
+/*
+ * Copies what a colour's template says for the paths to `endpoint` that are `fed`, or else dynamic.
+ * False if it says nothing for those.
+ */
+bool template_for(const struct model *model, uint32_t color, const struct addr *endpoint, bool fed,
+		  struct template *template);

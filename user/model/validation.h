@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
+/*
+ * A look at a model as a whole, for what no object can tell alone. Its indexes are made on demand.
+ */
+#pragma once
+
+#include "model/model.h"
+
+struct validation {
+	const struct model *model;
+	/*
+	 * Also avoided by allocation, so that what it frees is not at once given to another; or
+	 * NULL.
+	 */
+	const struct model *previous;
+	bool sees_fed; /* a configured object need not make room for them */
+	GHashTable *policies;
+	GHashTable *labels;
+	GHashTable *functions;
+	GHashTable *members;
+	GHashTable *topology;
+	GSList *full; /* the locators in which a search found no function */
+};
+
+typedef struct validation validation_t;
+
+void validation_clear(struct validation *validation);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(validation_t, validation_clear)
+
+bool validation_sees(const struct validation *validation, const struct object *object);
+bool validation_fits(struct validation *validation, const struct object *object, GError **error);
+
+/* An object other than `self` that takes the label, or NULL. */
+const struct object *validation_label_owner(struct validation *validation, const char *context,
+					    uint32_t label, const struct object *self);
+void validation_take_label(struct validation *validation, uint32_t label,
+			   const struct object *object);
+
+/* Takes the function of `locator` that `sid` has; false if some SID has it already. */
+bool validation_take_function(struct validation *validation, const struct locator *locator,
+			      const struct addr *sid);
+
+/* The number of a bridge's circuits and peers. */
+unsigned int validation_members(struct validation *validation, const char *bridge);
