@@ -70,5 +70,5 @@ $(BUILD)/gen/srbpf.skel.h $(BUILD)/gen/refusals.skel.h: $(BUILD)/gen/%.skel.h: $
 clean:
 	rm -rf $(BUILD)
 
-include packaging/install.mk $(wildcard tests/*.mk tests/*/*.mk)
+include packaging/install.mk $(wildcard tests/*/*.mk tests/*/*/*.mk)
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)

@@ -18,3 +18,6 @@ passes() {
 	report=$("$@" 2>&1) || { tail -n 60 <<<"$report" && return 1; }
 	tail -n 1 <<<"$report"
 }
+
+# By file, since an emulated machine takes minutes to import the others.
+mapfile -t packet_tests < <(grep -rlF --include '*.py' pytest.mark.packet tests/features | sort)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 # `make tidy [TIDY=FILES]` runs clang-tidy with the build's own flags, on what changed since it passed.
 
-TIDY ?= $(wildcard bpf/*.c bpf/*/*.c user/*/*.c user/*/*/*.c tests/*/*.c)
+TIDY ?= $(wildcard bpf/*.c bpf/*/*.c user/*/*.c user/*/*/*.c tests/*/*.c tests/*/*/*.c)
 TIDY_BPF := $(filter bpf/% %.bpf.c,$(TIDY))
 TIDY_USER := $(filter-out $(TIDY_BPF),$(TIDY))
 TIDY_HEADERS := $(wildcard bpf/*.h bpf/*/*.h include/*.h include/*/*.h user/*/*.h user/*/*/*.h tests/*/*.h)

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 # `make unit-tests` builds each tests/unit/test_*.c, with sanitisers, as $(BUILD)/unit/test_*.
 
-# The fuzzers link the same objects, hence clang and the coverage.
+# The fuzzers link the same objects, hence clang and the coverage. The last warning finds a part, such
+# as a feature, that is defined but missing from its list.
 UNIT_FLAGS := -O0 -gline-tables-only -fno-omit-frame-pointer -fsanitize=address,undefined,fuzzer-no-link \
-	-fno-sanitize-recover=all -Wno-missing-field-initializers
+	-fno-sanitize-recover=all -Wno-missing-field-initializers \
+	-Wmissing-variable-declarations
 UNIT_TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 UNIT_SOURCES := $(filter-out %/main.c,$(call sources,$(SHARED) $(DAEMON) cli))
 

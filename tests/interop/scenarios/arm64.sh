@@ -22,5 +22,5 @@ scenario_run() {
 	[[ -e $other/built ]] || return 0
 	check "it passes the packet tests that there is time for" passes \
 		env SRBPF_BUILD="$other" PYTHONPATH=tests/interop \
-		"${pytest[@]}" -p in_time --minutes "$minutes" tests/packet
+		"${pytest[@]}" -p in_time --minutes "$minutes" "${packet_tests[@]}"
 }

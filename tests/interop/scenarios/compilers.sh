@@ -34,5 +34,5 @@ scenario_run() {
 	[[ -e $other/built ]] || return 0
 	check "it loads" loads
 	[[ -d /run/vm-run ]] || check "it passes the packet tests" \
-		passes with_build "${pytest[@]}" tests/packet
+		passes with_build "${pytest[@]}" "${packet_tests[@]}"
 }

@@ -4,7 +4,7 @@
 # Kernel: 6.12
 # Slow
 
-# shellcheck disable=SC2034 # guest reads it; tests/packet shows that the hooks agree
+# shellcheck disable=SC2034 # guest reads it; the packet tests show that the hooks agree
 modes=(native)
 
 # A host drops a packet that still has an SRH, so an answer to inline mode proves PSP.

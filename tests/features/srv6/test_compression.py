@@ -4,10 +4,14 @@ import collections
 import ipaddress
 import random
 
+import pytest
+
 from lib.endpoint import Format, quickly
 from lib.hook import sent
 from lib.lab import OUT0, OUT1
 from lib.packets import TO_NET, encapsulated, forwarded, steer, udp, unlabelled
+
+pytestmark = pytest.mark.packet
 
 # Each with its flavour and the length of its Locator-Node. The last has no known structure.
 KINDS = [(Format(32, 16, "fc01::"), "next-csid", 16), (Format(48, 32, "fc02::"), "next-csid", 32),

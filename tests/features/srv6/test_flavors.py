@@ -14,6 +14,8 @@ from lib.lab import IN0, OUT0
 from lib.packets import (NEXT_SID, SID, advanced, forwarded, options, outer, packed, patched,
                          segments, srh, srv6, tlv, udp)
 
+pytestmark = pytest.mark.packet
+
 COMBINATIONS = [flavors for count in range(4)
                 for flavors in itertools.combinations(("psp", "usp", "usd"), count)]
 HOP_BY_HOP = options(header=IPv6ExtHdrHopByHop)

@@ -18,7 +18,7 @@ next-version: $(BUILD)/srbpfd $(NEXT_HEADERS)
 
 $(BUILD)/srbpfd: $(NEXT_OBJECTS)
 
-$(NEXT)/include/%.h: include/%.h tests/net/upgrade.mk
+$(NEXT)/include/%.h: include/%.h tests/features/daemon/upgrade.mk
 	@mkdir -p $(@D)
 	sed -E -e 's/^struct ($(NEXT_MOVED)) \{$$/& __u64 added[2];/' \
 		-e 's/^#define DROP_REASONS\(X\)/& X(ADDED, "added", NONE, "new in this version")/' \

@@ -7,6 +7,8 @@ from lib.hook import dropped, sent
 from lib.lab import OUT0, OUT1
 from lib.packets import NEXT_SID, SID, advanced, forwarded, options, outer, srh, tlv, udp
 
+pytestmark = pytest.mark.packet
+
 DECAP_SID = "fc00:0:1::2"
 MAX_HEADERS = 8
 HOP_BY_HOP = options(header=IPv6ExtHdrHopByHop)
@@ -59,7 +61,7 @@ def test_harmful_headers(hook):
             # Behind an SRH, Hop-by-Hop is out of place whatever is in it.
             late = packet.nh == 43 and name == "hop-by-hop option"
             if reason == "fragment" and packet.dst == DECAP_SID:
-                continue  # tests/net/test_reassembly.py
+                continue  # tests/features/forwarding/test_reassembly.py
             assert hook.run(packet / udp(4)) == dropped("header_order" if late else reason), name
 
 

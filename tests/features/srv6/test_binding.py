@@ -9,6 +9,8 @@ from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, SID, advanced, encapsulated, options, outer, segments, srh, srv6,
                          udp, unlabelled)
 
+pytestmark = pytest.mark.packet
+
 LAST, POLICY = "fc00:0:99::1", segments(3)
 
 

@@ -12,7 +12,7 @@ from lib.packets import (NEXT_SID, SID, TO, TO_NET, options, outer, segments, sr
                          udp)
 from lib.signing import KEY, LINUX_KEY, sign, tlvs_at, unsigned
 
-pytestmark = pytest.mark.usefixtures("no_on_link_routes")
+pytestmark = [pytest.mark.packet, pytest.mark.usefixtures("no_on_link_routes")]
 
 ROUNDS = 6000
 BLOCK = ipaddress.ip_network("fc00::/16")

@@ -9,6 +9,8 @@ from lib.lab import OUT0, OUT1
 from lib.packets import (NEXT_SID, advanced, forwarded, options, outer, packed, patched, srh, srv6,
                          udp)
 
+pytestmark = pytest.mark.packet
+
 OWN, INNER = 0x1001, bytes(udp(4))
 FRAME, NEXT_ETHERNET = bytes.fromhex("020000000a01020000000a0288b5") + bytes(range(50)), 143
 

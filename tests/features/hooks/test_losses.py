@@ -23,7 +23,7 @@ from lib.packets import (NEXT_SID, SID, TO, TO_NET, advanced, encapsulated, forw
 from lib.traffic import transfers
 from lib.wait import PATIENCE, wait_until
 
-PROGRAMS = BUILD / "obj/tests/net/losses.bpf.o"
+PROGRAMS = BUILD / "obj/tests/features/hooks/losses.bpf.o"
 TUNSETIFF, IFF_TAP, IFF_NO_PI = 0x400454ca, 0x0002, 0x1000
 BPF_F_TEST_SKB_CHECKSUM_COMPLETE = 4
 KERNEL = tuple(map(int, re.findall(r"\d+", os.uname().release)[:2]))

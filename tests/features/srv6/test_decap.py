@@ -8,6 +8,8 @@ from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, SID, TO, TO_NET, encapsulated, forwarded, outer, segments, srh,
                          srv6, steer, udp, unlabelled)
 
+pytestmark = pytest.mark.packet
+
 DT46 = f"sid add {SID} End.DT46 table 100"
 NOT_ECT, ECT1, ECT0, CE = range(4)
 # RFC 6040 §4.2, figure 4: by inner codepoint, the result for an outer Not-ECT, ECT(0), ECT(1), CE.

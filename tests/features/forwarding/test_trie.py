@@ -10,6 +10,8 @@ import pytest
 from lib.lab import IN0, OUT1
 from lib.packets import udp
 
+pytestmark = pytest.mark.packet
+
 WIDTH = {4: 32, 6: 128}
 HOSTS = range(10, 16)
 TRANSIT = f"interface add {IN0} role core transit table {{}}"

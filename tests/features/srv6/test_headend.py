@@ -7,6 +7,8 @@ from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, SID, TO, TO_NET, advanced, encapsulated, forwarded, ip, segments,
                          srv6, steer, udp, unlabelled)
 
+pytestmark = pytest.mark.packet
+
 
 def steered(packet, path=(NEXT_SID,), port=OUT0, **outer):
     return sent(port, encapsulated(forwarded(packet), path, **outer))

@@ -10,6 +10,8 @@ from lib.lab import DEFAULT, IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, SID, TO_NET, ethernet, forwarded, ip, options, segments, srv6,
                          steer, tlv, udp)
 
+pytestmark = pytest.mark.packet
+
 TRANSIT = "interface add in0 role core transit"
 TO_SID = bytes(srv6([SID, NEXT_SID], udp(4)))
 MACS = IN0.mac + IN0.peer_mac

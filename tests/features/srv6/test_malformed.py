@@ -11,6 +11,8 @@ from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, SID, TO_NET, options, outer, packed, patched, segments, srh,
                          srv6, steer, udp, version)
 
+pytestmark = pytest.mark.packet
+
 DECAP_SID = "fc00:0:1::2"
 SAMPLES = [bytes(packet) for packet in (
     srv6([SID, *segments(2)], udp(4)),

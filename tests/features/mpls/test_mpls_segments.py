@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """The segments of RFC 8402 as labels, and the way between MPLS and SRv6."""
+import pytest
+
 from lib.hook import dropped, sent
 from lib.lab import OUT0, OUT1
 from lib.mpls import BLOCKS, ELI, NEXT_MPLS, NULL, above, arriving, stack, switched
 from lib.packets import (FROM_NET, NEXT_SID, SID, TO, TO_NET, advanced, encapsulated, forwarded,
                          outer, patched, segments, srv6, steer, udp, unlabelled)
+
+pytestmark = pytest.mark.packet
 
 VIA0, VIA1 = OUT0.via(4), OUT1.via(4)
 

@@ -8,6 +8,8 @@ from lib.lab import IN0, OUT0, OUT1
 from lib.packets import (NEXT_SID, SID, advanced, forwarded, outer, patched, segments, srh, srv6,
                          tlv, udp)
 
+pytestmark = pytest.mark.packet
+
 EGRESS = {"End": OUT0, f"End.X {OUT1.via()}": OUT1, "End.T table 100": OUT1}
 MAX_PASSES = 8
 

@@ -10,6 +10,8 @@ from scapy.layers.inet6 import IPv6ExtHdrFragment, fragment6
 from lib.lab import IN0, OUT0, OUT1
 from lib.packets import NEXT_SID, SID, TO_NET, flow_label, ip, outer, patched, srv6, steer, udp
 
+pytestmark = pytest.mark.packet
+
 FLOWS = 1000
 TRANSIT = "interface add in0 role core transit"
 

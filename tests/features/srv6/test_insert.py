@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """`mode insert`: an SRH goes into the packet itself, as in Linux's inline mode."""
+import pytest
 from scapy.layers.inet import UDP
 from scapy.layers.inet6 import IPv6ExtHdrFragment, IPv6ExtHdrHopByHop
 
@@ -9,6 +10,8 @@ from lib.hook import dropped, sent
 from lib.lab import IN0, OUT0
 from lib.packets import (NEXT_ROUTING, NEXT_SID, SID, TO, TO_NET, advanced, forwarded, ip, options,
                          packed, patched, segments, srh, steer, tlv, udp)
+
+pytestmark = pytest.mark.packet
 
 PATH = segments(2)
 ROUTE = steer(TO_NET[6], PATH, "mode insert")

@@ -7,6 +7,8 @@ from lib.hook import dropped, sent
 from lib.lab import OUT0, OUT1
 from lib.packets import NEXT_SID, advanced, outer, srh, srv6, udp
 
+pytestmark = pytest.mark.packet
+
 EGRESS = {"End.LBS": OUT0, f"End.XLBS {OUT1.via()}": OUT1}
 OWN, INNER = 0x1001, bytes(udp(4))
 

@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """PUSH, CONTINUE and NEXT (RFC 8660 §2), special labels (RFC 3032 §2.1) and TTLs (RFC 3443)."""
+import pytest
+
 from lib.hook import dropped, passed, sent
 from lib.lab import IN0, OUT0, OUT1
 from lib.mpls import (ELI, NULL, ROUTER_ALERT, above, arriving, label_at, listed, stack, switched,
                       with_hops)
 from lib.packets import FROM_NET, TO, TO_NET, forwarded, patched, udp
+
+pytestmark = pytest.mark.packet
 
 FAMILIES = 4, 6
 VIA0, VIA1 = OUT0.via(4), OUT1.via(6)

@@ -9,6 +9,8 @@ from lib.hook import dropped, sent
 from lib.lab import OUT0, OUT1
 from lib.packets import NEXT_SID, advanced, forwarded, options, outer, srh, srv6, tlv, udp
 
+pytestmark = pytest.mark.packet
+
 NODE, CONTAINER, SHIFTED = "fc00:0:1::", "fc00:0:1:2:3::", "fc00:0:2:3::"
 
 

@@ -8,6 +8,8 @@ import pytest
 from lib.lab import IN0
 from lib.packets import NEXT_SID, SID, TO_NET, outer, segments, srv6, steer, udp
 
+pytestmark = pytest.mark.packet
+
 OTHER_SID = "fc00:0:1::2"
 TO_END = srv6([SID, NEXT_SID], udp(4))
 END_FRAME = len(IN0.arriving(TO_END))

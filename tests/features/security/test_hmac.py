@@ -10,6 +10,8 @@ from lib.packets import (NEXT_SID, SID, TO_NET, advanced, encapsulated, forwarde
                          packed, patched, segments, steer, tlv, udp, unlabelled)
 from lib.signing import KEY, LINUX_KEY, PAYLOAD, flipped, sign, tlvs_at, unsigned
 
+pytestmark = pytest.mark.packet
+
 KEYS = KEY.line(), LINUX_KEY.line()
 STRICT = f"sid add {SID} End hmac required"
 LAST = "fc00:0:1::2"
