@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* The tc programs' classifiers once more, for the packets of bare ports (bare.h). */
+/* A second build of the tc programs' classifiers, for the packets of bare ports (bare.h). */
 #include "hook/hook_bare.h"
 
 #include "egress.h"
 #include "hook/gso.h"
 #include "receive.h"
 
-/* Whether the link header is no longer than `len`. No field has that, but a load can overrun. */
+/*
+ * Whether the link header is no longer than `len`. No field holds its length, so this tries a load
+ * relative to the network header, which fails if it runs past the skb's linear data.
+ */
 static __always_inline bool link_header_fits(struct __sk_buff *skb, __u32 linear, __u32 len)
 {
 	__u8 byte;
@@ -19,7 +22,7 @@ __weak __noinline int skb_measure_link_header(struct __sk_buff *skb)
 {
 	__u32 linear, len = 0;
 
-	/* The overrun is of the first buffer, which must reach into the network header. */
+	/* The test is against the end of the linear data, which must reach the network header. */
 	(frame_pull)(skb, 1);
 	linear = CTX_POINTER(skb, data_end) - CTX_POINTER(skb, data);
 	if (link_header_fits(skb, linear, 0))

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Bare ports: those with no Ethernet header, such as WireGuard, GRE and tun. A packet of srbpf's is
- * given one, and is then like any other. No helper could take it off again, so bare.c first decides
- * whose the packet is, without changing it.
+ * Bare ports: those with no Ethernet header, such as WireGuard, GRE and tun. A packet that srbpf
+ * takes is given an Ethernet header, and is then like any other. No helper could take it off again,
+ * so bare.c first decides whether the packet is srbpf's or the kernel's, without changing it.
  *
  * Most such devices have nothing in front of the network header. Multipoint GRE has its outer IP
  * and GRE headers there, and an IPsec interface may have what is left of the outer frame. All that
@@ -19,8 +19,8 @@ enum {
 };
 
 /*
- * These are classify() and classify_outgoing(). They leave `pkt` as it will be once the packet has
- * its Ethernet header.
+ * These are classify() and classify_outgoing() for bare packets. They leave `pkt` as it will be
+ * once the packet has its Ethernet header.
  */
 int bare_classify_arrival(struct __sk_buff *skb, struct packet *pkt);
 int bare_classify_departure(struct __sk_buff *skb, struct packet *pkt);
@@ -31,7 +31,7 @@ static __always_inline __u32 link_header_len(const struct __sk_buff *skb, __u32 
 	return skb->len + NETWORK - len_as_frame;
 }
 
-/* Popping a VLAN tag is all that shortens a link header, so its end is passed off as one. */
+/* Only popping a VLAN tag shortens a link header, so four of its bytes are disguised as a tag. */
 __weak __noinline int skb_shorten_link_header(struct __sk_buff *skb)
 {
 	const __be16 types[] = { bpf_htons(ETHERTYPE_CTAG), 0, bpf_htons(ETHERTYPE_IP4) };
@@ -41,7 +41,9 @@ __weak __noinline int skb_shorten_link_header(struct __sk_buff *skb)
 	       bpf_skb_vlan_pop(skb) || bpf_skb_vlan_pop(skb) || bpf_skb_vlan_pop(skb);
 }
 
-/* Turns the link header into one of Ethernet with no addresses, which makes the skb `len` long. */
+/*
+ * Replaces the link header by an Ethernet header with zero addresses. The skb is then `len` long.
+ */
 __weak __noinline int skb_add_ethernet(struct __sk_buff *skb, __u32 len)
 {
 	const __u32 step = sizeof(struct vlan_tag);

@@ -52,8 +52,9 @@ static __always_inline __u64 bounded(__u64 value, __u64 mask)
 }
 
 /*
- * The condition of a loop of `count` rounds, and at most `limit`. A compiler that sees both may
- * count down from the lesser to zero, and Linux 6.1's verifier does not see such a loop end.
+ * The condition of a loop that runs `count` times, but at most `limit` times. A compiler that sees
+ * both may count down from the lesser to zero, and Linux 6.1's verifier does not see such a loop
+ * end.
  */
 static __always_inline bool is_below_both(__u32 i, __u32 count, __u32 limit)
 {
@@ -61,7 +62,10 @@ static __always_inline bool is_below_both(__u32 i, __u32 count, __u32 limit)
 	return i < limit && i < count;
 }
 
-/* Hides a pointer's type from the compiler, which would else split a load to suit its alignment. */
+/*
+ * Hides a pointer's type from the compiler, which would otherwise split a load to suit its
+ * alignment.
+ */
 static __always_inline void *any_alignment(const void *pointer)
 {
 	barrier_var(pointer);

@@ -33,7 +33,7 @@ __weak __noinline int HOOKED(count_shared)(const struct packet *pkt)
 	struct counter *counter;
 	struct row_entry *row;
 
-	if (!pkt || pkt->row > settings.daemon_row) /* a rehearsal */
+	if (!pkt || pkt->row > settings.daemon_row) /* a dry run */
 		return 0;
 	counter = array_at(&counters, pkt->counter);
 	if (!counter)
@@ -45,7 +45,7 @@ __weak __noinline int HOOKED(count_shared)(const struct packet *pkt)
 	return 0;
 }
 
-/* Gives the SID or route that matched last its due. */
+/* Counts the packet on the SID or route that it matched last. */
 static __always_inline void count_match(const struct packet *pkt)
 {
 	struct counter *counter;

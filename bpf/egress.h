@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* What the kernel sends out of a port: the host as a headend, and the boundary's way out. */
+/* The packets that the kernel sends out of a port: the host as a headend, and the egress filter. */
 #pragma once
 
 #include "boundary/leak.h"
@@ -18,19 +18,25 @@ static __always_inline bool is_news_to_kernel(ref_t ref)
 	return route && !route->in_kernel;
 }
 
-/* A packet with all its hops left is meant for one link, as is single-hop BFD (RFC 5082). */
+/*
+ * A packet with a hop limit of 255 is meant for one link, as single-hop BFD is (RFC 5082), so no
+ * rule steers it.
+ */
 static __always_inline void apply_rules_to_own(struct __sk_buff *skb, struct packet *pkt)
 {
 	__u16 egress = pkt->port;
 
 	if (hops_left(skb, pkt) == 255)
 		return;
-	pkt->port = NO_PORT; /* it came in by none */
+	pkt->port = NO_PORT; /* it has no ingress port */
 	CALL(apply_rules)(skb, pkt);
 	pkt->port = egress;
 }
 
-/* Only the host itself may address a SID this way: other interfaces are not in the domain. */
+/*
+ * Only the host's own packets may reach a SID from here. What the kernel forwards from an interface
+ * that is no port comes from outside the domain.
+ */
 static __always_inline bool is_steered(struct __sk_buff *skb, ref_t next)
 {
 	return (ref_kind(next) == REF_ROUTE && is_news_to_kernel(next)) ||
@@ -38,7 +44,10 @@ static __always_inline bool is_steered(struct __sk_buff *skb, ref_t next)
 	       next == make_ref(REF_DROP, REASON_UNKNOWN_SID);
 }
 
-/* A bridge above the port wipes the mark by which srbpf knows what it has sent itself. */
+/*
+ * Whether srbpf would send the frame where it is already going. A bridge above the port wipes the
+ * mark by which srbpf recognises its own frames, so they come through here again.
+ */
 static __always_inline bool is_on_its_way(struct __sk_buff *skb, ref_t next)
 {
 	const struct adjacency_entry *adjacency = entry_at(adjacencies, ref_index(next));
@@ -49,7 +58,7 @@ static __always_inline bool is_on_its_way(struct __sk_buff *skb, ref_t next)
 	return eth && is_addressed_to(eth, adjacency->neighbor);
 }
 
-/* Where srbpf knows no way, the kernel's will do if it is out of a port of the same VPN. */
+/* If srbpf has no route, the kernel's choice stands, as long as that is a port of the same VPN. */
 static __always_inline bool is_rerouted(struct __sk_buff *skb, const struct packet *pkt,
 					const struct port_entry *port)
 {
@@ -61,7 +70,10 @@ static __always_inline bool is_rerouted(struct __sk_buff *skb, const struct pack
 	       pkt->next != make_ref(REF_DROP, REASON_NO_ROUTE);
 }
 
-/* A router sends from its own address, or its bridge's. A switch keeps the sender's. */
+/*
+ * Whether the frame was bridged. A router sends from its own MAC address or its bridge's, whereas a
+ * bridge keeps the sender's.
+ */
 static __always_inline bool is_switched(struct __sk_buff *skb, const struct packet *pkt,
 					const struct eth *eth)
 {
@@ -81,11 +93,16 @@ static __always_inline bool is_routed(struct __sk_buff *skb, struct packet *pkt)
 	pkt->type = eth->type;
 	if (!is_ip(pkt) || is_switched(skb, pkt, eth))
 		return false;
-	/* Discovery is for the link, even at a global address that a steering route covers. */
+	/*
+	 * Neighbour discovery stays on the link, even to an address that a steering route covers.
+	 */
 	return !is_ip6(pkt) || !is_neighbor_discovery(skb, NETWORK);
 }
 
-/* The kernel or srbpf may have put these headers on, and a first segment is never steered. */
+/*
+ * The kernel or srbpf may have added these headers. The destination is then a first segment, which
+ * must not be steered again.
+ */
 static __always_inline bool may_have_segments(struct __sk_buff *skb, const struct packet *pkt)
 {
 	const struct ip6 *ip = ip6_header(skb);
@@ -114,9 +131,10 @@ static __always_inline bool falls_back_to_routing(struct __sk_buff *skb, struct 
 }
 
 /*
- * What came in on a port was looked up there, and was the kernel's. If a steering route of that
- * port's table has it now, the kernel has changed its destination, as DNAT does. But a route that
- * falls back may itself have handed the packet to the kernel, and would do so for ever.
+ * A packet that came in on a port was looked up there, and left to the kernel. If it now matches a
+ * steering route of that port's table, the kernel has changed its destination, as DNAT does, and it
+ * is steered. The exception is a route that falls back to plain routing: that may itself have
+ * handed the packet to the kernel, and would do so again without end.
  */
 static __always_inline enum reason route_translated(struct __sk_buff *skb, struct packet *pkt,
 						    const struct port_entry *ingress)
@@ -130,7 +148,7 @@ static __always_inline enum reason route_translated(struct __sk_buff *skb, struc
 	return falls_back_to_routing(skb, pkt) ? NOT_OURS : REASON_NONE;
 }
 
-/* For what came in by no port. Returns NOT_OURS if it may go the way that the kernel chose. */
+/* For a packet that did not come in by a port. Returns NOT_OURS if the kernel's choice stands. */
 static __always_inline enum reason route_outgoing(struct __sk_buff *skb, struct packet *pkt,
 						  const struct port_entry *port)
 {
@@ -169,7 +187,7 @@ static __always_inline enum reason classify_outgoing(struct __sk_buff *skb, stru
 	if (!(port->link.flags & PORT_EDGE) || is_from_daemon(skb))
 		return NOT_OURS;
 
-	/* A VRF hides the port that a packet came in by, but has only customers. */
+	/* A VRF hides the port that a packet came in by, but all its traffic is customers'. */
 	pkt->flags = ingress->link.flags & PORT_EDGE || port->egress_table != TABLE_MAIN ?
 			     PACKET_CUSTOMER :
 			     0;

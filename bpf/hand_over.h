@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Readies for the kernel a packet that it would not take as it is. */
+/* Prepares a packet for the kernel, where the kernel would not take it as it is. */
 #pragma once
 
 #include "ip/condition.h"
@@ -25,9 +25,9 @@ static __always_inline enum reason hand_to_vrf(ctx_t *ctx __unused, struct packe
 SUBPROGRAM(hand_to_vrf)
 
 /*
- * For a packet that srbpf has begun on, and whose route only the kernel can follow. It goes on from
- * there if the kernel can be given it in its present table: by its port, by a VRF's device,
- * or, in the main table, by the loopback.
+ * For a packet that srbpf has already changed, and whose route only the kernel can follow. The
+ * kernel continues with it if it can be given the packet in its present table: through its port,
+ * through a VRF's device or, for the main table, through the loopback.
  */
 static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 {
@@ -49,10 +49,10 @@ static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 	pkt->next = device;
 	if (popped && pkt->table != TABLE_MAIN)
 		return REASON_NONE; /* for hand_to_vrf() */
-	/* The kernel decrements it as it forwards. */
+	/* The kernel will decrement the hop limit as it forwards, so undo this node's decrement. */
 	if (pkt->flags & PACKET_HOP_SPENT && hops_left(ctx, pkt) < 255)
 		set_hops_left(ctx, pkt, hops_left(ctx, pkt) + 1);
-	/* Only a packet that is out of its port's table arrives anew, on `device`. */
+	/* A packet arrives anew, on `device`, only if its table differs from its port's. */
 	if (popped)
 		pkt->table = TABLE_UNCERTAIN;
 	/* Behind XDP, tc would take the new outer header for one that came from the wire. */
@@ -65,7 +65,7 @@ SUBPROGRAM(hand_over)
 /*
  * RFC 8754 §4.3.2: an SRH with no segments left is ignored at an address of the host. Linux drops
  * it unless seg6_enabled is on. With that on it also decapsulates what follows, and AH covers the
- * SRH, so those stay the kernel's affair.
+ * SRH, so packets with an inner IP header or AH are left unchanged.
  */
 static __always_inline bool has_spent_srh(ctx_t *ctx, struct packet *pkt)
 {

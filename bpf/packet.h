@@ -14,16 +14,16 @@ enum {
 };
 
 enum packet_flag {
-	PACKET_HMAC_REQUIRED = SID_HMAC_REQUIRED, /* by its port */
-	PACKET_HOP_SPENT = 1 << 1,   /* this node has paid for forwarding the outermost header */
+	PACKET_HMAC_REQUIRED = SID_HMAC_REQUIRED, /* its port requires one */
+	PACKET_HOP_SPENT = 1 << 1,   /* this node has decremented the outermost TTL or hop limit */
 	PACKET_ORIGINATED = 1 << 2,  /* by the daemon */
 	PACKET_CUSTOMER = PORT_EDGE, /* from outside the domain, and not addressed to it */
 	PACKET_ODD_SRH = 1 << 4,     /* its SRH may have flags or TLVs */
 	PACKET_AUTHENTIC = 1 << 5,   /* an SRH of its outermost header had a good HMAC */
-	PACKET_ELSEWHERE = 1 << 6,   /* passing it would not bring it in on its port */
+	PACKET_ELSEWHERE = 1 << 6,   /* if simply passed, it would not reach the host on its port */
 	PACKET_ALERT = 1 << 7,	     /* it came under a Router Alert label */
 	PACKET_HASHED = 1 << 8,	     /* in the replication device: the skb has its hash */
-	PACKET_COPIED = 1 << 9,	     /* its O-flag has been seen to */
+	PACKET_COPIED = 1 << 9,	     /* it has been copied for its O-flag */
 	PACKET_WRAPS_CUSTOMER =
 		1 << 10,	  /* it was PACKET_CUSTOMER until this node encapsulated it */
 	PACKET_LIMITED = 1 << 11, /* it has a `path_mtu` */
@@ -33,27 +33,27 @@ enum packet_flag {
 _Static_assert((int)PACKET_HMAC_REQUIRED == PORT_HMAC_REQUIRED, "a port hands it on as it is");
 
 /* All that tc must know to go on where XDP left off. */
-#define PROGRESS                                                                         \
-	ref_t next;                                                                      \
-	__u32 table;                                                                     \
-	__u32 hash; /* of its flow, or 0 until something needs it */                     \
-	/* The SID or route that is owed a count, should the packet get on its way. */   \
-	__u32 counter;                                                                   \
-	__u32 counted_len;                                                               \
-	/* An ICMP error concerns the packet as it was before this node pushed on it. */ \
-	__u32 own_table;                                                                 \
-	__be16 own_type;                                                                 \
-	__u16 pushed;                                                                    \
-	__u16 inserted;                                                                  \
-	__be16 type; /* the EtherType */                                                 \
-	__u16 flags;                                                                     \
-	__u16 port;                                                                      \
-	/* In a bridge: its circuit or 0 for a peer, and its Ethernet segment. */        \
-	__u32 member;                                                                    \
-	__u16 fe2;                                                                       \
-	/* The least MTU of its steering routes and segment lists, or 0. */              \
-	__u16 path_mtu;                                                                  \
-	/* The route whose service SID ends the list that is pushed next. */             \
+#define PROGRESS                                                                                 \
+	ref_t next;                                                                              \
+	__u32 table;                                                                             \
+	__u32 hash; /* of its flow, or 0 until something needs it */                             \
+	/* The SID or route on which the packet is counted, if it is forwarded in the end. */    \
+	__u32 counter;                                                                           \
+	__u32 counted_len;                                                                       \
+	/* An ICMP error concerns the packet as it was before this node pushed headers on it. */ \
+	__u32 own_table;                                                                         \
+	__be16 own_type;                                                                         \
+	__u16 pushed;                                                                            \
+	__u16 inserted;                                                                          \
+	__be16 type; /* the EtherType */                                                         \
+	__u16 flags;                                                                             \
+	__u16 port;                                                                              \
+	/* In a bridge: its circuit or 0 for a peer, and its Ethernet segment. */                \
+	__u32 member;                                                                            \
+	__u16 fe2;                                                                               \
+	/* The least MTU of its steering routes and segment lists, or 0. */                      \
+	__u16 path_mtu;                                                                          \
+	/* The route whose service SID ends the list that is pushed next. */                     \
 	__u32 service;
 
 struct progress {
@@ -73,14 +73,14 @@ struct packet {
 	__u32 mtu;	     /* of its route, or 0 */
 	__u32 label;	     /* the stack entry last swapped, or popped off IP */
 	struct vlan_tag tag; /* taken off as it came in, or zero */
-	__u32 cursor;	     /* where a loop of subprograms stands */
+	__u32 cursor;	     /* the position of a loop whose body is a subprogram */
 
 	/* Why it stopped. */
 	__u32 reason;
 	__u32 detail;
 
 	/* Offsets in the frame that walk() finds. */
-	__u16 srh;	/* the active SRH; or else the last spent one, or 0 */
+	__u16 srh;	/* the active SRH; or else the last with no segments left, or 0 */
 	__u16 srh_link; /* the Next Header field that names it */
 	__u16 upper;	/* the upper-layer header, or 0 if an SRH is active */
 	__u16 upper_link;
@@ -132,7 +132,10 @@ static __always_inline __u32 lower_mtu(__u32 a, __u32 b)
 	return a && (!b || a < b) ? a : b;
 }
 
-/* The next cell would overwrite pkt->mtu, so this one waits beside it until the packet leaves. */
+/*
+ * Lowers the packet's path MTU. That is kept apart from pkt->mtu until the packet leaves, because
+ * the next indirect next hop overwrites pkt->mtu.
+ */
 static __always_inline void limit_path(struct packet *pkt, __u32 mtu)
 {
 	if (!mtu)
@@ -183,7 +186,7 @@ static __always_inline enum reason point_at(struct packet *pkt, __u32 offset, en
 /* Notes that `len` bytes have come off the front, which exposes a packet of `table`. */
 static __always_inline void note_exposed(struct packet *pkt, __u32 len, __u32 table)
 {
-	/* A packet that this node encapsulated a moment ago is still its first sender's. */
+	/* If this node pushed these bytes itself, errors still go to the original sender. */
 	if (unlikely(pkt->pushed >= len)) {
 		pkt->pushed -= len;
 		return;

@@ -52,7 +52,7 @@ SUBPROGRAM(run_pass)
 
 static __always_inline enum reason run_more_passes(ctx_t *ctx, struct packet *pkt)
 {
-	if (!pkt->counter && ref_kind(pkt->next) == REF_SID) /* the first pass left it */
+	if (!pkt->counter && ref_kind(pkt->next) == REF_SID) /* the first pass skipped this SID */
 		TRY(CALL(run_pass)(ctx, pkt));
 	for (int pass = 1; ref_is_segment_routing(pkt->next); pass++) {
 		if (pass == MAX_PASSES)

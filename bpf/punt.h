@@ -19,7 +19,7 @@ static const __u64 answered_reasons = 0 DROP_REASONS(X);
 #undef X
 _Static_assert(REASON_COUNT <= 64, "each reason has a bit in answered_reasons");
 
-/* A token bucket as one number: when it will be full again. */
+/* A token bucket, kept as one number: the time at which it will be full again. */
 static __always_inline bool take_token(__u64 *due, __u64 per_second, __u64 burst)
 {
 	__u64 now = bpf_ktime_get_ns(), interval = NSEC_PER_SEC / per_second;
@@ -151,7 +151,7 @@ static __always_inline void count_handed_over(const struct packet *pkt)
 		count_match(pkt);
 }
 
-/* An HMAC failure is logged even if it is not answered. Nobody answers for a frame. */
+/* An HMAC failure is logged even if it gets no ICMP error. An Ethernet frame never gets one. */
 static __always_inline bool is_reported(const struct packet *pkt, __u64 reason)
 {
 	return (answered_reasons >> reason & 1 || reason == REASON_HMAC_MISSING) &&

@@ -69,7 +69,7 @@ static __always_inline void admit(struct packet *pkt, const struct port_entry *p
 	enter_table(pkt, port->table);
 }
 
-/* All that asks more of a packet than its destination, on a node that has any of it. */
+/* Applies the features that look beyond a packet's destination, on a node that has any of them. */
 static __always_inline enum reason look_at_flow(ctx_t *ctx, struct packet *pkt)
 {
 	ref_t found = pkt->next;
@@ -83,8 +83,7 @@ static __always_inline enum reason look_at_flow(ctx_t *ctx, struct packet *pkt)
 	if (ref_kind(found) == REF_CONDITION)
 		TRY(CALL(follow_conditions)(ctx, pkt));
 	if (ref_kind(pkt->next) == REF_SID)
-		pkt->next =
-			found; /* no SID is steered, and this one's source is yet to be checked */
+		pkt->next = found; /* a SID is not steered, and its source is yet to be checked */
 	else
 		CALL(apply_rules)(ctx, pkt);
 	return REASON_NONE;
@@ -120,8 +119,8 @@ static __always_inline enum reason classify_ip(ctx_t *ctx, struct packet *pkt, _
 }
 
 /*
- * In a frame to a group, the kernel takes a packet for any of its addresses. It would answer from
- * one outside the VPN by the main table.
+ * In a multicast or broadcast frame, the kernel accepts a packet for any of its addresses. If that
+ * address is outside the VPN, it would answer by the main table, so the packet is dropped.
  */
 static __always_inline enum reason guard_group_frame(ctx_t *ctx, struct packet *pkt)
 {

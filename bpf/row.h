@@ -2,7 +2,7 @@
 /*
  * Gives a packet its row (maps/rows.h). XDP and tc programs run with bottom halves disabled, which
  * on most kernels keeps a CPU to one packet at a time. Under PREEMPT_RT since Linux 6.18 it only
- * prevents migration, so there a packet takes its row, and one that preempts it takes another.
+ * prevents migration, so there a packet locks its row, and a packet that preempts it locks another.
  */
 #pragma once
 
@@ -36,8 +36,8 @@ __weak __noinline int HOOKED(take_row)(__u32 cpu, __u32 port)
 }
 
 /*
- * For a packet that came by `port` and has its CPU's row. Returns false if that and all the others
- * are taken, so that it must be dropped.
+ * For a packet that came by `port`, and starts with its CPU's row. Returns false if that row and
+ * all the others are taken, so that the packet must be dropped.
  */
 static __always_inline bool enter_row(struct packet *pkt, __u32 port)
 {
@@ -50,7 +50,7 @@ static __always_inline bool enter_row(struct packet *pkt, __u32 port)
 	return row >= 0;
 }
 
-/* The exchange is a barrier, which a row needs since it may go to another CPU. */
+/* The exchange is also a barrier, which is needed since another CPU may take the row next. */
 static __always_inline int leave_row(const struct packet *pkt, int verdict)
 {
 	if (unlikely(packets_interleave()))

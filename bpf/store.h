@@ -16,8 +16,8 @@
 	} name __weak SEC(".maps")
 
 /*
- * An array for the usual packet's way. It is all one map value, which costs no lookup to reach, but
- * cannot outgrow MAX_DIRECT_BYTES.
+ * An array that the usual packet reads. It is a single map value, so reaching an entry costs no
+ * lookup, but it cannot outgrow MAX_DIRECT_BYTES.
  */
 #define DIRECT(name, entry) DIRECT_IN_STEPS(name, entry, sizeof(entry))
 /* The same, for entries whose ends are often unused. More of them then stay in the CPU's caches. */
@@ -90,7 +90,7 @@ struct {
 	__type(value, struct mac_entry);
 } macs __weak SEC(".maps");
 
-/* No program reads these two. They hang on the tc program, for the next daemon to find. */
+/* No program reads these two. They are bound to the tc program, for the next daemon to find. */
 ARRAY(counter_owners, struct counter_owner, BPF_F_MMAPABLE);
 
 struct {
@@ -116,8 +116,8 @@ struct {
 	((typeof((array)->value))bpf_map_lookup_elem(array, &(__u32){ index }))
 
 /*
- * An entry of a direct array, or the first if there is no such. The loader makes the map its
- * value's address, and the constant the offset of its last entry.
+ * An entry of a direct array, or the first entry if the index is out of range. The loader replaces
+ * the map by the address of its value, and the constant by the offset of its last entry.
  */
 #define entry_at(name, index)                                                         \
 	({                                                                            \

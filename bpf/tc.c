@@ -30,7 +30,7 @@ static __always_inline enum reason adopt(struct __sk_buff *skb, struct packet *p
 {
 	if (skb_add_ethernet(skb, pkt->len))
 		return reason ?: REASON_NO_ROOM;
-	/* If it is for the host it must arrive anew, to be rid of that header. */
+	/* If it is for the host, it must arrive anew so that it loses that header again. */
 	pkt->flags |= PACKET_ELSEWHERE;
 	trace_begin(skb, pkt, point);
 	return reason;

@@ -21,8 +21,9 @@ static __always_inline enum reason write_ethernet(ctx_t *ctx, const struct packe
 }
 
 /*
- * For the packet at `at`. RFC 2473 §7.1: IPv6 cannot be asked to get shorter than 1280 bytes, so
- * the outer packet is fragmented. A probe is there to find the MTU, and stays whole.
+ * For the packet at `at`. RFC 2473 §7.1: an IPv6 sender cannot be asked to go below 1280 bytes, so
+ * the outer packet is fragmented instead. A probe is meant to find the MTU, and is never
+ * fragmented.
  */
 static __always_inline bool may_fragment(ctx_t *ctx, const struct packet *pkt, __u32 at,
 					 __be16 type)
@@ -54,7 +55,7 @@ static __always_inline enum reason too_big(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(too_big)
 
-/* For any link but a plain one that is up, and for a packet that may not fit. */
+/* The slower checks, for an adjacency that has any flag and for a packet that may not fit. */
 static __always_inline enum reason check_link(ctx_t *ctx, struct packet *pkt, __u32 mtu,
 					      __u16 flags)
 {

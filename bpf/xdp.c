@@ -31,7 +31,7 @@ int srbpf_xdp(struct xdp_md *ctx)
 }
 
 /*
- * Routes a packet of the daemon's, which runs this with BPF_PROG_TEST_RUN and sends the result. So
+ * Routes a packet for the daemon, which runs this with BPF_PROG_TEST_RUN and sends the result. So
  * an ICMP error follows the same routes, and gets the same encapsulation, as any other packet.
  */
 SEC("xdp.frags")

@@ -29,7 +29,7 @@ enum flavor {
 	FLAVOR_USD = 1 << 2,
 	FLAVOR_NEXT_CSID = 1 << 3,
 	FLAVOR_REPLACE_CSID = 1 << 4,
-	FLAVOR_BLOCK_SWAP = 1 << 5, /* what End.LBS and End.XLBS are to the data plane */
+	FLAVOR_BLOCK_SWAP = 1 << 5, /* marks End.LBS and End.XLBS in the data plane */
 
 	FLAVORS_CSID = FLAVOR_NEXT_CSID | FLAVOR_REPLACE_CSID,
 	FLAVORS_ALL = FLAVOR_PSP | FLAVOR_USP | FLAVOR_USD | FLAVORS_CSID,

@@ -16,7 +16,7 @@ enum {
 	MAX_ROUTES = 2000000,
 	MAX_NEIGHBORS = 131072,
 	MAX_BRIDGES = 4096,
-	MAX_BRIDGE_MEMBERS = 256, /* circuits and peers, in one bridge */
+	MAX_BRIDGE_MEMBERS = 256, /* attachment circuits and peers, in one bridge */
 	MAX_CIRCUITS = 65536,
 	MAX_VLAN_ENTRIES = MAX_CIRCUITS / 2,
 	MAX_PEERS = 65536,
@@ -37,5 +37,5 @@ enum {
 	MAX_OPTIONS = 32, /* in one Hop-by-Hop or Destination Options header, or TLVs in an SRH */
 	MAX_SIGNED_SEGMENTS = 32, /* under an HMAC that is verified */
 	MAX_STACK_DEPTH = 64,	  /* of a label stack that is forwarded */
-	MAX_TAGS = 4,		  /* VLAN tags looked behind at an edge port */
+	MAX_TAGS = 4,		  /* VLAN tags that an edge port looks behind */
 };

@@ -101,7 +101,7 @@ enum reason {
 	PUNT_REASSEMBLE,
 	PUNT_PATH_MTU,
 	PUNT_OAM_COPY, /* only a copy: the packet goes on */
-	/* Nor these. */
+	/* These are not drops either. */
 	RESUME_AT_TC,	  /* tc can do what XDP cannot */
 	RESUME_SEGMENTED, /* the kernel must first cut a GSO packet into its frames */
 	NOT_OURS,

@@ -8,7 +8,10 @@ enum {
 	MAX_REFUSALS = 16384 /* keys between two readings */
 };
 
-/* The key of a count. With the CPU in it, an overloaded link has no cache line fought over. */
+/*
+ * The key of a count. It includes the CPU, so that CPUs do not contend for a cache line when a link
+ * is overloaded.
+ */
 struct refusal {
 	__u32 from; /* an ifindex */
 	__u32 to;

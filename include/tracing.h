@@ -56,7 +56,7 @@ struct trace_filter {
 };
 
 struct trace_control {
-	__u64 deadline; /* by the monotonic clock; the daemon keeps moving it on */
+	__u64 deadline; /* by the monotonic clock; a live daemon keeps postponing it */
 	__u32 epoch;	/* never 0, and different each time that tracing comes on */
 	__u32 tracers;	/* a bit for each filter in use */
 	__u32 snap;
@@ -72,7 +72,7 @@ struct trace_layer {
 
 struct trace_record {
 	__u64 time;
-	__u32 tracers; /* those that want it */
+	__u32 tracers; /* a bit for each tracer that wants the record */
 	__u8 point;
 	__u8 action;
 	__u16 reason;
@@ -98,12 +98,12 @@ struct trace_row {
 	struct trace_tally {
 		__u64 due;
 		__u64 missed;
-		__u64 counted; /* by its object, before this packet */
+		__u64 counted; /* what its object had counted before this packet */
 	} tallies[MAX_TRACERS];
-	__u32 epoch;  /* that of the packet under way, or 0 */
+	__u32 epoch;  /* the epoch in which the current packet began, or 0 */
 	__u32 number; /* of the row */
 	__u32 cursor;
-	__u32 header; /* the type of the one at `cursor` */
+	__u32 header; /* the type of the header at `cursor` */
 	struct trace_record record;
 	__u8 frame[TRACE_SNAP];
 } __attribute__((aligned(64)));

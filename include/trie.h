@@ -4,8 +4,8 @@
  * the leaves, so the first reference that is not a node is the answer.
  *
  * A fan has all 256 slots. A branch stores each run of equal slots once, and finds a slot's run by
- * counting bits, as Poptrie does (Asai and Ohara, SIGCOMM 2015). A chain stands for steps that have
- * only one way on. A full table so fits in a CPU's last cache.
+ * counting bits, as Poptrie does (Asai and Ohara, SIGCOMM 2015). A skip node stands for a series of
+ * steps that each have only one child. Thus a full table fits in a CPU's last-level cache.
  */
 #pragma once
 
@@ -14,7 +14,7 @@
 enum {
 	TRIE_SLOTS = 256,
 	TRIE_GROUP = 32, /* slots under one bitmap */
-	/* Past this, a fan is not twice the size, and is the quicker to follow. */
+	/* With more runs than this, a fan is less than twice as large, and is quicker to follow. */
 	MAX_BRANCH_RUNS = TRIE_SLOTS / 2,
 	HALF_BITS = 64,
 };
@@ -29,14 +29,14 @@ struct trie_branch {
 	ref_t runs[MAX_BRANCH_RUNS];
 };
 
-/* It stays within one half of the address. */
+/* A skip node. The bits that it compares lie within one 64-bit half of the address. */
 struct trie_skip {
-	__u64 bits; /* from the top down; unless it is REF_HALF, the low byte says how many */
+	__u64 bits; /* aligned to the top; unless it is REF_HALF, the low byte holds their number */
 	ref_t hit;
 	ref_t miss;
 };
 
-/* Packed: only as much of it exists as its kind and its runs need. */
+/* The array is packed: an entry takes only the room that its kind and its runs need. */
 union trie_entry {
 	ref_t fan[TRIE_SLOTS];
 	struct trie_branch branch;

@@ -159,7 +159,7 @@ struct srh {
 
 enum {
 	ROUTING_TYPE_SRH = 4,
-	SRH_FLAG_LINUX_HMAC = 0x08, /* from the drafts */
+	SRH_FLAG_LINUX_HMAC = 0x08, /* from the SRH's Internet-Drafts */
 	SRH_FLAG_OAM = 0x20,	    /* RFC 9259 §2.1 */
 
 	SRH_TLV_PAD1 = 0,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The way into the SR domain (RFC 8754 §5.1, RFC 8402 §8). */
+/* Filters what enters the SR domain (RFC 8754 §5.1, RFC 8402 §8). */
 #pragma once
 
 #include "ip/fib.h"
@@ -42,8 +42,8 @@ static __always_inline enum reason judge_source(const struct packet *pkt, const 
 }
 
 /*
- * A link may be numbered from the domain's prefixes, and must still find its neighbours. What looks
- * like discovery is excused only if it ends at this host.
+ * A link may be numbered from the domain's prefixes, and neighbour discovery must still work on it.
+ * A packet that looks like discovery is let in only if it is addressed to this host.
  */
 static __always_inline enum reason refuse_source(ctx_t *ctx, struct packet *pkt)
 {
@@ -59,7 +59,7 @@ static __always_inline enum reason refuse_source(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(refuse_source)
 
-/* Nothing outside may pass for a node of the domain. For the IPv6 packet at `at`. */
+/* Refuses the IPv6 packet at `at` if it comes from outside with a source inside the domain. */
 static __always_inline enum reason guard_source(ctx_t *ctx, struct packet *pkt, __u32 at)
 {
 	const struct ip6 *ip;
@@ -74,8 +74,9 @@ static __always_inline enum reason guard_source(ctx_t *ctx, struct packet *pkt, 
 }
 
 /*
- * The first level, for a frame that srbpf would not forward: the kernel might, on a VLAN or a
- * macvlan of the port. For the others it is part of their lookup.
+ * The first level of filtering (RFC 8754 §5.1), for a frame that srbpf does not forward. The kernel
+ * still might, on a VLAN or a macvlan of the port. For the frames that srbpf forwards, this check
+ * is part of the lookup.
  */
 static __always_inline enum reason guard_frame(ctx_t *ctx, struct packet *pkt)
 {
@@ -101,13 +102,13 @@ static __always_inline enum reason guard_destination(ctx_t *ctx, struct packet *
 }
 SUBPROGRAM(guard_destination)
 
-/* The same, for a customer's packet that has been exposed and has its `next` with no lookup. */
+/* The same check, for a decapsulated customer's packet that goes to `next` without a lookup. */
 static __always_inline enum reason guard_unrouted(ctx_t *ctx, struct packet *pkt, ref_t next)
 {
 	return next && is_ip6(pkt) ? CALL(guard_destination)(ctx, pkt) : REASON_NONE;
 }
 
-/* The second level, for a packet to a local SID. */
+/* The second level of filtering: a packet to a local SID must come from a domain source. */
 static __always_inline enum reason check_source(ctx_t *ctx, const struct packet *pkt)
 {
 	const struct ip6 *ip = ip6_header(ctx);

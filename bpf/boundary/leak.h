@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The way out of the SR domain: nothing that shows its paths leaves by an edge port. */
+/* Filters what leaves the SR domain, so that nothing reveals its paths beyond an edge port. */
 #pragma once
 
 #include "boundary/boundary.h"
@@ -14,14 +14,14 @@ enum {
 
 	ICMP_CLASS_INTERFACE = 2, /* RFC 5837 §4; it may come before the labels */
 
-	MAX_BLANKED = 512, /* all that bpf_csum_diff() takes */
-	/* An error fits the least MTU (RFC 4443 §2.4), but may follow extension headers. */
+	MAX_BLANKED = 512, /* the most that bpf_csum_diff() takes */
+	/* An ICMPv6 error fits in 1280 bytes (RFC 4443 §2.4), but may follow extension headers. */
 	LEAK_REACH = 2 * IP6_MIN_MTU,
 	LEAK_WORDS = IP6_MIN_MTU / sizeof(__u32),
 	LEAK_SEGMENTS = IP6_MIN_MTU / sizeof(union ip6_addr),
 };
 
-/* Steps over the header at pkt->upper, for someone else's packet: nothing in it is acted on. */
+/* Steps over the header at pkt->upper. The packet is in transit, so nothing in it is acted on. */
 static __always_inline enum reason peek_header(ctx_t *ctx, struct packet *pkt)
 {
 	const struct srh *header = frame_at(ctx, pkt->upper, sizeof(*header));
@@ -90,8 +90,9 @@ static __always_inline enum reason check_quote(ctx_t *ctx, struct packet *pkt)
 SUBPROGRAM(check_quote)
 
 /*
- * Wipes the extension at pkt->cursor, where routers put label stacks (RFC 4950), and keeps the
- * error at pkt->upper. An extension need not sum to zero (RFC 4884 §7), so the checksum follows.
+ * Zeroes the ICMP extension at pkt->cursor, where routers put label stacks (RFC 4950), and keeps
+ * the rest of the error at pkt->upper. An extension need not sum to zero (RFC 4884 §7), so the ICMP
+ * checksum is adjusted.
  */
 static __always_inline enum reason blank_extension(ctx_t *ctx, struct packet *pkt)
 {
@@ -130,8 +131,9 @@ static __always_inline bool looks_like_extension(ctx_t *ctx, struct packet *pkt)
 SUBPROGRAM(looks_like_extension)
 
 /*
- * Moves pkt->cursor from the start of a quote to the extension. Old routers give the quote no
- * length (RFC 4884 §5.5), and IOS XR leaves its padding out of it, so any word may be the first.
+ * Moves pkt->cursor from the start of the quoted packet to the ICMP extension. Old routers do not
+ * state the quote's length (RFC 4884 §5.5), and IOS XR states it without the padding, so the
+ * extension may begin at any word.
  */
 static __always_inline bool seek_extension(ctx_t *ctx, struct packet *pkt)
 {
@@ -144,7 +146,7 @@ static __always_inline bool seek_extension(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(seek_extension)
 
-/* `quoted` is the length that the error at `icmp` gives its quote, or 0. */
+/* `quoted` is the length of the quoted packet as the error at `icmp` states it, or 0. */
 static __always_inline enum reason hide_labels(ctx_t *ctx, struct packet *pkt, __u32 icmp,
 					       __u32 quoted)
 {

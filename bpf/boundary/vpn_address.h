@@ -56,8 +56,9 @@ static __always_inline bool is_for_neighbor(struct __sk_buff *skb, struct packet
 SUBPROGRAM(is_for_neighbor)
 
 /*
- * Linux routes the answer from a link-local address like any other, whichever link the question
- * came by. No router would pass it on (RFC 4291 §2.5.6), so only a leak is lost.
+ * Linux routes a reply from a link-local address like any other packet, whichever link the request
+ * came by. No router would forward such a reply (RFC 4291 §2.5.6), so dropping it loses nothing and
+ * prevents a leak.
  */
 static __always_inline bool strays_from_link(struct __sk_buff *skb, struct packet *pkt)
 {
@@ -68,8 +69,8 @@ static __always_inline bool strays_from_link(struct __sk_buff *skb, struct packe
 }
 
 /*
- * For a packet of the host's own. Leaves its table in pkt->table, and returns NOT_OURS if the
- * kernel has it on the right link as it is.
+ * For a packet that the host itself sends. Leaves its table in pkt->table, and returns NOT_OURS if
+ * the kernel has already chosen the right link.
  */
 static __always_inline enum reason choose_own_table(struct __sk_buff *skb, struct packet *pkt)
 {

@@ -7,7 +7,7 @@
 #pragma once
 
 #define HOOKED(name) bare_##name
-/* It reads no packet, and a second copy would be much for the verifier. */
+/* The search reads no packet, so it is shared. A second copy would burden the verifier. */
 #define bare_fib_search tc_fib_search
 
 #include "hook/hook_tc.h"
@@ -31,7 +31,7 @@ static __always_inline void *view_at(ctx_t *ctx, __u32 offset, __u32 size)
 {
 	struct scratch *scratch;
 
-	/* What is longer than the Ethernet header can only be behind it. */
+	/* An object that is longer than the Ethernet header must lie behind it. */
 	if (size > NETWORK || offset >= NETWORK)
 		return frame_at(ctx, offset_in_skb(ctx, offset), size);
 	scratch = array_at(&scratches, VIEW_OF(ctx) >> LINK_HEADER_BITS);

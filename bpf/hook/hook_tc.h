@@ -86,7 +86,10 @@ static __always_inline enum reason frame_grow(ctx_t *ctx, struct packet *pkt, __
 	return resized(ctx, pkt, skb_resize(ctx, (int)len));
 }
 
-/* Linux segments neither Ethernet in IPv6 nor, without a hint that BPF cannot give, MPLS. */
+/*
+ * Linux cannot segment Ethernet in IPv6. It can segment MPLS only with a hint that BPF cannot give.
+ * So such GSO packets are segmented first.
+ */
 static __always_inline enum reason frame_push(ctx_t *ctx, struct packet *pkt, __u32 len,
 					      __be16 type)
 {
@@ -181,9 +184,9 @@ static __always_inline bool is_tunnel(ctx_t *ctx, const struct packet *pkt)
 }
 
 /*
- * No helper clears skb->encapsulation, so a decapsulated GSO packet still claims to be a tunnel's.
- * A driver that looks for the tunnel drops it, as ice and i40e do. Its frames are safe once the
- * replication device has cut them and finished their checksums.
+ * No helper clears skb->encapsulation, so a decapsulated GSO packet still claims to be a tunnel
+ * packet. A driver that looks for the tunnel drops it, as ice and i40e do. Its frames are safe once
+ * the replication device has segmented the packet and completed the checksums.
  */
 static __always_inline bool has_lost_its_tunnel(ctx_t *ctx, const struct packet *pkt)
 {
@@ -192,8 +195,9 @@ static __always_inline bool has_lost_its_tunnel(ctx_t *ctx, const struct packet 
 }
 
 /*
- * Has the kernel's neighbour entry make the header. It serves only IP, and for IPv6 only by an IPv6
- * neighbour. The daemon sends the rest, as it does what has waited for a neighbour.
+ * Lets the kernel's neighbour entry build the link header. That works only for IP, and for IPv6
+ * only with an IPv6 neighbour. The daemon sends any other packet, in the same way as one that has
+ * waited for a neighbour.
  */
 static __always_inline enum reason redirect_by_neighbor(ctx_t *ctx, const struct packet *pkt,
 							const struct scoped_addr *to)
@@ -207,7 +211,7 @@ static __always_inline enum reason redirect_by_neighbor(ctx_t *ctx, const struct
 	return REASON_NONE;
 }
 
-/* The kernel looks the destination up again, and knows of no table but its own. */
+/* The kernel looks the destination up again, and can do so only in the main table. */
 static __always_inline enum reason redirect_by_route(const struct packet *pkt, __u32 ifindex)
 {
 	if (!is_ip(pkt) || pkt->table != TABLE_MAIN)
@@ -216,7 +220,7 @@ static __always_inline enum reason redirect_by_route(const struct packet *pkt, _
 	return REASON_NONE;
 }
 
-/* Sets up the redirect to a link with no Ethernet header. The kernel takes the frame's off. */
+/* Sets up the redirect to a link with no Ethernet header. The kernel strips that of the frame. */
 static __always_inline enum reason redirect_to_bare(ctx_t *ctx, struct packet *pkt)
 {
 	const struct adjacency_entry *adjacency = entry_at(adjacencies, ref_index(pkt->next));
@@ -260,7 +264,10 @@ static __always_inline enum reason frame_keep(ctx_t *ctx, const struct packet *p
 	return REASON_NONE;
 }
 
-/* What tc leaves for later is a GSO packet, and each of its frames goes on from pkt->next. */
+/*
+ * tc defers only GSO packets. Each frame comes back from the replication device and goes on from
+ * pkt->next.
+ */
 static __always_inline enum reason frame_resume(ctx_t *ctx, struct packet *pkt, int *verdict)
 {
 	if (!is_frame(pkt))

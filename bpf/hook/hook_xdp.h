@@ -16,9 +16,11 @@ enum {
 	VERDICT_PASS = XDP_PASS,
 	VERDICT_DROP = XDP_DROP,
 
-	/* What all but a few drivers leave in front of a frame, less the kernel's own share. */
+	/*
+	 * The headroom that nearly all drivers leave, less the 40 bytes that the kernel reserves.
+	 */
 	SURE_HEADROOM = 192 - 40,
-	/* Kept free for the last step, which adds a detour's header or else a VLAN tag. */
+	/* Kept free for the last step, which adds the tc fallback's header or a VLAN tag. */
 	SENDING_ROOM = sizeof(struct tc_fallback),
 };
 
@@ -28,7 +30,7 @@ static __always_inline __u32 frame_count(const struct packet *pkt __unused)
 	return 1;
 }
 
-/* The bytes of all those frames, were the packet `len` long. */
+/* The bytes of all those frames, if the packet were `len` long. */
 static __always_inline __u32 frame_bytes(const struct packet *pkt __unused, __u32 len)
 {
 	return len;
@@ -77,8 +79,8 @@ static __always_inline enum reason frame_trim(ctx_t *ctx, struct packet *pkt, __
 }
 
 /*
- * The usual headroom holds about nine segments. Past that the packet moves, as long as that leaves
- * room at one end to hand it to tc later. Otherwise tc takes over now.
+ * The usual headroom holds about nine segments. For more, the packet is moved into its tailroom,
+ * provided that one end keeps enough room to hand it to tc later. Otherwise tc takes over now.
  */
 static __always_inline enum reason push_deep(ctx_t *ctx, struct packet *pkt)
 {
@@ -93,7 +95,7 @@ static __always_inline enum reason push_deep(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(push_deep)
 
-/* Makes room for `len` bytes at NETWORK, in a packet that stays of its type. */
+/* Makes room for `len` bytes at NETWORK, without changing the packet's type. */
 static __always_inline enum reason frame_grow(ctx_t *ctx, struct packet *pkt, __u32 len)
 {
 	if (unlikely(pkt->pushed + len > SURE_HEADROOM - SENDING_ROOM ||
@@ -175,7 +177,7 @@ static __always_inline bool hook_serves_vlans(void)
 	return true;
 }
 
-/* Puts `len` bytes in front of the frame, beginning with a detour's header. */
+/* Puts `len` bytes in front of the frame, beginning with the tc fallback's header. */
 static __always_inline void *begin_tc_fallback(ctx_t *ctx, struct packet *pkt, const __u32 len,
 					       enum tc_fallback_action action, __u32 ifindex)
 {
@@ -216,7 +218,7 @@ static __always_inline bool frame_needs_tc_fallback(ctx_t *ctx, const struct pac
 	return adjacency->xdp_cpus && bpf_get_smp_processor_id() >= adjacency->xdp_cpus;
 }
 
-/* Whether a bare link needs more than the plain redirect that a detour ends in. */
+/* Whether a bare link needs more than the plain redirect that the tc fallback ends in. */
 static __always_inline bool needs_tc_to_send(const struct packet *pkt,
 					     const struct adjacency_entry *adjacency)
 {

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * The replication device: a veth pair with no offloads, whose far end runs the tc program. What is
- * sent into it comes back cut into frames, each in an skb of its own, and goes on down the
- * pipeline. The skb's control block carries the progress. It is also the way back into the
- * pipeline for a packet that the daemon has reassembled.
+ * sent into it comes back segmented into frames, each in an skb of its own, and goes on down the
+ * pipeline. The skb's control block carries the progress. It is also the way back into the pipeline
+ * for a packet that the daemon has reassembled.
  */
 #pragma once
 
@@ -20,8 +20,8 @@ static __always_inline enum reason replicator_save(struct __sk_buff *skb, const 
 	skb->cb[4] = (__u32)pkt->pushed << 16 | pkt->own_type;
 	skb->tc_index = lower_mtu(pkt->path_mtu, pkt->mtu); /* the control block is full */
 	/*
-	 * Groups have stirred it, and a flow's small packets, which come straight, go on from
-	 * that.
+	 * Next-hop groups have already remixed the hash. The flow's small packets, which do not
+	 * come this way, continue with the remixed value, so these must too.
 	 */
 	if (pkt->hash) {
 		bpf_set_hash(skb, pkt->hash);
@@ -46,7 +46,10 @@ static __always_inline enum reason replicator_copy(struct __sk_buff *skb, const 
 								     REASON_NONE;
 }
 
-/* Route 0 is never taken, and so stays one that only looks the packet up. */
+/*
+ * Takes in a packet that the daemon has reassembled. It starts at route 0, which is never allocated
+ * and so only looks the packet up.
+ */
 static __always_inline bool replicator_admit(struct __sk_buff *skb, struct packet *pkt)
 {
 	const struct reassembled *head;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* tc's end of a detour. */
+/* The receiving end of the tc fallback (tc_fallback.h). */
 #pragma once
 
 #include "hook/tc_fallback.h"
@@ -34,7 +34,10 @@ static __always_inline enum reason cut_tc_fallback(struct __sk_buff *skb, struct
 	return REASON_NONE;
 }
 
-/* A packet for the device that it is on goes on from here, or generic XDP would see it again. */
+/*
+ * A packet that is already on its target device is passed up from here. After a redirect, generic
+ * XDP would see it again.
+ */
 static __always_inline int finish_tc_fallback(struct __sk_buff *skb,
 					      const struct tc_fallback *tc_fallback)
 {
@@ -69,7 +72,7 @@ static __always_inline bool take_tc_fallback(struct __sk_buff *skb, struct packe
 		*verdict = reason ? drop(skb, pkt, reason) : finish_tc_fallback(skb, &tc_fallback);
 		return false;
 	}
-	/* The kernel took the detour's header for that of a frame to another host. */
+	/* The kernel took the fallback's header for that of a frame to another host. */
 	pkt->flags |= PACKET_ELSEWHERE;
 	frame_pull(skb, FIRST_EXTENSION + INNER_REACH);
 	return true;

@@ -31,8 +31,9 @@ static __always_inline bool copy_within(ctx_t *ctx, struct scratch *scratch, __u
 }
 
 /*
- * How many of `left` bytes to copy next. The odd ones go first, and then whole steps. The steps are
- * counted in 64 bits, since Linux 6.1's verifier may lose track of a narrower counter on the stack.
+ * How many of `left` bytes to copy next. The remainder goes first, and then whole steps. The steps
+ * are counted in 64 bits, since Linux 6.1's verifier may lose track of a narrower counter on the
+ * stack.
  */
 static __always_inline __u64 next_step(__u32 left)
 {
@@ -57,7 +58,7 @@ static __always_inline enum reason slide_back(ctx_t *ctx, const struct packet *p
 	return REASON_NONE;
 }
 
-/* Moves the frame over its own first `by` bytes. */
+/* Moves the frame's bytes towards its start, overwriting the first `by` of them. */
 static __always_inline enum reason slide_forward(ctx_t *ctx, const struct packet *pkt, int by)
 {
 	struct scratch *scratch = array_at(&scratches, pkt->row);

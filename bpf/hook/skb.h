@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Surgery on an skb. The helpers were made for IP tunnels: bpf_skb_adjust_room() refuses unless
- * skb->protocol is IP, and nothing sets that field outright.
+ * Changes to an skb's layout. The helpers were made for IP tunnels: bpf_skb_adjust_room() refuses
+ * unless skb->protocol is IP, and no helper sets that field directly.
  */
 #pragma once
 
@@ -10,7 +10,7 @@
 #include "packet.h"
 #include "store.h"
 
-/* The segments stay as the sender cut them, so a path's MTU is found and not papered over. */
+/* Keeps the sender's segment size, so that an MTU that is too small is reported and not hidden. */
 #define KEEP_SEGMENTS BPF_F_ADJ_ROOM_FIXED_GSO
 
 enum {
@@ -63,7 +63,10 @@ __weak __noinline int skb_resize(struct __sk_buff *skb, int len)
 	return skb_reread_protocol(skb, bpf_htons(ETHERTYPE_IP4)) || adjust_room(skb, len, 0);
 }
 
-/* Tells the kernel of the tunnel, for GSO's sake. It records one, and refuses a second. */
+/*
+ * Tells the kernel that it is a tunnel, which GSO needs. The kernel records only one level and
+ * refuses a second, which is then pushed without the flag.
+ */
 static __always_inline long skb_push_tunnel(struct __sk_buff *skb, __u32 len, __be16 inner)
 {
 	return skb_set_protocol(skb, inner) ||
@@ -73,7 +76,7 @@ static __always_inline long skb_push_tunnel(struct __sk_buff *skb, __u32 len, __
 
 /*
  * Reads skb->encapsulation, by asking for a tunnel that is too short for its own inner header. The
- * kernel refuses that either way, but looks first for a tunnel that is already there.
+ * kernel refuses that either way, but with EALREADY if the skb is already marked as a tunnel.
  */
 static __always_inline bool skb_claims_tunnel(struct __sk_buff *skb)
 {
@@ -97,7 +100,9 @@ static __always_inline long skb_pop(struct __sk_buff *skb, __u32 len, __be16 typ
 	return skb_resize(skb, -(int)len);
 }
 
-/* Moves the frame's header, with a hidden tag put back, to behind `len` bytes at NETWORK. */
+/*
+ * Moves the frame's Ethernet header behind `len` new bytes at NETWORK, and restores a hidden tag.
+ */
 __weak __noinline int skb_wrap_frame(struct __sk_buff *skb, __u32 len)
 {
 	struct vlan_tag tag = skb_hidden_tag(skb);
@@ -121,13 +126,16 @@ __weak __noinline int skb_unwrap_frame(struct __sk_buff *skb, __u32 len)
 	if (bpf_skb_load_bytes(skb, NETWORK + len, &eth, sizeof(eth)) ||
 	    skb_resize(skb, -(int)(len + sizeof(eth))))
 		return -1;
-	/* With a TPID for its protocol, the kernel would take the tag out as it read that again. */
+	/* If the protocol were a TPID, the kernel would pop the tag as it reread the protocol. */
 	if (skb_set_protocol(skb, is_tpid(eth.type) ? bpf_htons(ETHERTYPE_FRAME) : eth.type))
 		return -1;
 	return bpf_skb_store_bytes(skb, 0, &eth, sizeof(eth), 0) != 0;
 }
 
-/* A NIC's sum of the packet as it came no longer holds. Only a change of length discards it. */
+/*
+ * Discards the NIC's checksum of the packet as it arrived, which no longer holds. Only a change of
+ * length makes the kernel do that.
+ */
 static __always_inline void skb_forget_checksum(struct __sk_buff *skb)
 {
 	__u32 len = skb->len;
@@ -136,7 +144,10 @@ static __always_inline void skb_forget_checksum(struct __sk_buff *skb)
 		bpf_skb_change_tail(skb, len, 0);
 }
 
-/* For the egress program. The IP stack wipes the control block of whatever it takes in. */
+/*
+ * Tells the egress program to leave the packet alone. The mark cannot go stale, since the IP stack
+ * wipes the control block of whatever it receives.
+ */
 static __always_inline void skb_mark_finished(struct __sk_buff *skb)
 {
 	skb->cb[0] = FINISHED;
@@ -148,7 +159,10 @@ static __always_inline bool skb_is_finished(const struct __sk_buff *skb)
 	return skb->cb[0] == FINISHED && skb->cb[1] == ~(__u32)FINISHED;
 }
 
-/* For the port that it arrives on anew. A veth hands the block on, so the mark names this node. */
+/*
+ * Tells the port on which the packet arrives anew to pass it up. A veth keeps the control block, so
+ * the mark names this node.
+ */
 static __always_inline void skb_mark_delivered(struct __sk_buff *skb)
 {
 	skb->cb[0] = DELIVERED;

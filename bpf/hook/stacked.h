@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * Frames for a device that is stacked on a port, such as a bridge or VRRP's macvlan. The kernel
- * would route them as it does the port's own, so they are the port's.
+ * would route them as it does the port's own, so srbpf treats them as the port's.
  */
 #pragma once
 

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * tc behind XDP. A driver can stop running its XDP program without a word, and no frame says
- * whether XDP has seen it. So tc classifies every frame again: what XDP left to the kernel is the
- * kernel's once more, and anything else is served here.
+ * whether XDP has seen it. So tc classifies every frame again: a frame that XDP passed is passed
+ * again, and any other is forwarded here.
  */
 #pragma once
 
 #include "receive.h"
 
 /*
- * During a restart, the other daemon's tc program is next in line for its own detours. Only a
- * port that takes all frames as payload would mistake one for its own.
+ * During a restart both daemons' tc programs run, and each must pass on the other's tc fallback
+ * frames. Only a port that takes all frames as payload would mistake one for a customer's.
  */
 static __always_inline bool is_for_other_daemon(struct __sk_buff *skb,
 						const struct port_entry *port)
@@ -21,8 +21,9 @@ static __always_inline bool is_for_other_daemon(struct __sk_buff *skb,
 }
 
 /*
- * deliver() gives a packet that it leaves to the host the port's address at both ends. And what one
- * macvlan sends to another arrives on the port below them, without having been on the wire.
+ * Whether the frame came from the link. Two kinds do not: a packet that deliver() leaves to the
+ * host, which has the port's address as source and destination, and what one macvlan sends to
+ * another, which arrives on the port below them.
  */
 static __always_inline bool is_from_wire(struct __sk_buff *skb, const struct port_entry *port)
 {
@@ -32,7 +33,10 @@ static __always_inline bool is_from_wire(struct __sk_buff *skb, const struct por
 	       (is_addressed_to(eth, port->link) || eth->destination[0] & 1 || port->circuit);
 }
 
-/* XDP counts each frame that it passes. The daemon compares that count with this mark. */
+/*
+ * XDP counts each frame that it passes. If this mark is set and that count stands still, the daemon
+ * knows that the driver has stopped running XDP.
+ */
 static __always_inline void note_arrival(struct __sk_buff *skb, struct port_entry *port)
 {
 	if (!READ_ONCE(port->reached_tc) && is_from_wire(skb, port))

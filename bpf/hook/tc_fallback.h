@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * How XDP hands a packet to tc, for what XDP cannot do: behind a header that stands where
- * Ethernet's would, since not every kernel and driver has room for metadata.
+ * The tc fallback: how XDP hands a packet to tc, for what XDP cannot do. It puts a header in the
+ * place of Ethernet's, in front of the frame, since not every kernel and driver has room for
+ * metadata.
  *
  * `mark` makes the source address a group address, which no real frame has. XDP drops such frames
  * from the wire, and tc heeds the mark only on ports that have XDP. Should the driver skip XDP, a
@@ -28,7 +29,7 @@ struct tc_fallback {
 	__u32 ifindex;
 	__be16 mark;
 	__u32 instance; /* of the daemon whose XDP program wrote it */
-	__be16 type;	/* IPv4, whatever follows: tc can cut the start off nothing but IP */
+	__be16 type; /* always IPv4, because tc can remove leading bytes only from an IP packet */
 } __attribute__((packed));
 
 _Static_assert(sizeof(struct tc_fallback) == sizeof(struct eth), "a detour passes for Ethernet");

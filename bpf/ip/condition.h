@@ -60,8 +60,8 @@ static __always_inline ref_t look_in(ctx_t *ctx, const struct packet *pkt, __u32
 }
 
 /*
- * What a table has may be conditions of its own. Should those find no route either, the packet goes
- * on to the next rule, which waits in pkt->cursor.
+ * A lookup in a table may lead to further conditions. If those find no route either, the packet
+ * goes on to the next ip rule, which is kept in pkt->cursor meanwhile.
  */
 static __always_inline int take_condition(ctx_t *ctx, struct packet *pkt)
 {
@@ -76,7 +76,10 @@ static __always_inline int take_condition(ctx_t *ctx, struct packet *pkt)
 	} else {
 		pkt->next = holds(ctx, pkt, condition) ? condition->hit : condition->miss;
 	}
-	/* A shorter prefix is behind a cell, and the caller must see what kind of route it has. */
+	/*
+	 * A shorter prefix is reached through an indirect next hop. Follow it now, because the
+	 * caller must see what kind of route that is.
+	 */
 	indirect = entry_at(indirects, ref_index(pkt->next));
 	if (ref_kind(pkt->next) == REF_INDIRECT && !indirect->mtu)
 		pkt->next = READ_ONCE(indirect->next);

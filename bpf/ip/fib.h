@@ -52,7 +52,10 @@ static __always_inline ref_t screen_ip6(const union ip6_addr *addr, bool outside
 	return 0;
 }
 
-/* A `domain source` of ::/0 admits everyone to the SIDs, and says nothing of who is inside. */
+/*
+ * A `domain source` of ::/0 lets anyone reach the SIDs, but does not put every address inside the
+ * domain.
+ */
 static __always_inline enum reason screen_source(const union ip6_addr *addr,
 						 enum source_check check)
 {
@@ -84,13 +87,13 @@ static __always_inline ref_t table_node(__u32 table, enum table_node which)
 	return found ? *found : 0;
 }
 
-/* One of its addresses, a broadcast or a multicast. */
+/* Whether it is for one of the host's addresses, a broadcast or a multicast. */
 static __always_inline bool is_for_host(ref_t ref)
 {
 	return ref_kind(ref) == REF_LOCAL || ref == make_ref(REF_KERNEL, REASON_MARTIAN);
 }
 
-/* The host's addresses do, and all Segment Routing that is not the kernel's own. */
+/* The host's addresses come before the ip rules, as does all Segment Routing but the kernel's. */
 static __always_inline bool precedes_ip_rules(ref_t ref)
 {
 	if (ref_kind(ref) == REF_SID)
@@ -135,7 +138,7 @@ static __always_inline ref_t fib_lookup(const struct packet *pkt, __u32 table, _
 {
 	__u32 slot = stir(stir(high + table + question) + low) >> (64 - FIB_CACHE_BITS);
 	struct fib_cache_entry *entry = entry_at(fib_cache, pkt->row << FIB_CACHE_BITS | slot);
-	/* Read before the maps are, so that an answer is never newer in stamp than in fact. */
+	/* The generation is read before the maps, so that an old answer never gets a new stamp. */
 	__u64 stamp = READ_ONCE(settings.generation) + question;
 
 	if (unlikely(entry->destination.half[0] != high) ||

@@ -54,7 +54,9 @@ static __always_inline __u8 hash_ip6(ctx_t *ctx, struct flow *flow)
 	flow->hash = mix(mix(flow->hash + label, ip->source.half[0]), ip->source.half[1]);
 	flow->hash = mix(mix(flow->hash, ip->destination.half[0]), ip->destination.half[1]);
 	flow->offset += sizeof(*ip);
-	/* RFC 6437 §2: a label names the flow by itself, and every fragment has it. */
+	/*
+	 * RFC 6437 §2: a flow label identifies the flow without ports, and every fragment has it.
+	 */
 	return label ? FLOW_COMPLETE : ip->next_header;
 }
 
@@ -91,7 +93,7 @@ static __always_inline __u8 hash_header(ctx_t *ctx, struct flow *flow)
 
 /*
  * Hashes the labels into pkt->hash, and leaves pkt->cursor after them. RFC 6790 §4.3: reserved
- * labels do not count, and an entropy label speaks for all that is under it.
+ * labels do not count, and an entropy label replaces everything under it as input.
  */
 static __always_inline int hash_stack(ctx_t *ctx, struct packet *pkt)
 {

@@ -13,8 +13,9 @@ static __always_inline __u16 checksum_fold(__u64 sum)
 }
 
 /*
- * Whether a header's words add up to minus zero, which is to say to a multiple of 0xffff. Times
- * its inverse, those and no other numbers come out as their quotients.
+ * Whether a header's words add up to minus zero, that is, to a multiple of 0xffff. Multiplying by
+ * the inverse of 0xffff modulo 2^64 gives the small quotient for such a multiple, and a huge number
+ * for anything else, so no folding is needed.
  */
 static __always_inline bool checksum_holds(__u64 sum)
 {
@@ -54,7 +55,9 @@ SUBPROGRAM(check_ip4_options)
 /* Makes the frame end where the packet says that it does, which cuts off Ethernet's padding. */
 static __always_inline enum reason fit_frame(ctx_t *ctx, struct packet *pkt, __u32 ip_len)
 {
-	/* A GSO packet can outgrow its length field. Each of its segments will get a true one. */
+	/*
+	 * A GSO packet can outgrow its length field. Each of its segments will get a correct one.
+	 */
 	if (likely(pkt->len == NETWORK + ip_len) || frame_count(pkt) > 1)
 		return REASON_NONE;
 	if (ip_len < sizeof(struct ip4))
@@ -166,7 +169,7 @@ static __always_inline enum reason spend_label_hop(struct packet *pkt, __u8 *ent
 	return REASON_NONE;
 }
 
-/* Forwarding costs a header one hop, however many steps it takes this node. */
+/* Decrements the TTL or hop limit once, however many steps the packet takes in this node. */
 static __always_inline enum reason spend_hop(ctx_t *ctx, struct packet *pkt)
 {
 	void *header;
@@ -184,7 +187,7 @@ static __always_inline enum reason spend_hop(ctx_t *ctx, struct packet *pkt)
 	header = frame_at(ctx, NETWORK, LABEL_SIZE);
 	if (is_mpls(pkt) && header)
 		return spend_label_hop(pkt, header);
-	pkt->flags |= PACKET_HOP_SPENT; /* a frame has none to spend */
+	pkt->flags |= PACKET_HOP_SPENT; /* an Ethernet frame has no TTL */
 	return REASON_NONE;
 }
 

@@ -56,7 +56,7 @@ static __always_inline ref_t follow_skip(const struct trie_skip *skip, __u32 len
 	return differing >> (HALF_BITS - len) ? READ_ONCE(skip->miss) : READ_ONCE(skip->hit);
 }
 
-/* Moves `depth` on to the byte of the address that the result stands for. */
+/* Advances `depth` to the next byte of the address that is to be examined. */
 static __always_inline ref_t follow_node(ref_t ref, const union ip6_addr *addr, __u32 *depth)
 {
 	const union trie_entry *node = entry_at(trie, ref_index(ref));
@@ -74,7 +74,7 @@ static __always_inline ref_t follow_node(ref_t ref, const union ip6_addr *addr, 
 static __always_inline ref_t trie_lookup(__u32 table, const union ip6_addr *addr, bool ip4)
 {
 	ref_t ref = trie_root(table, ip4);
-	/* Were it known, the verifier would follow each of its values through each step. */
+	/* If the verifier knew this to be zero, it would track every value through every step. */
 	__u32 depth = READ_ONCE(settings.zero);
 
 	for (__u32 step = 0; step < sizeof(*addr) && ref_is_trie_node(ref); step++)

@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Follows cells, groups, conditions and connected routes until one way on is left. */
+/* Follows indirect next hops, next-hop groups, conditions and connected routes to one next hop. */
 #pragma once
 
 #include "ip/condition.h"
 
-/* Enough for a first segment's cell, its route's MTU, a next-hop object, a group and its member. */
+/*
+ * Enough for a first segment's indirect next hop, its route's MTU, a next-hop object, a group and
+ * the group's member.
+ */
 enum {
 	MAX_CHOICES = 8
 };
@@ -25,7 +28,10 @@ static __always_inline enum reason follow_group(ctx_t *ctx, struct packet *pkt)
 
 	if (unlikely(!group))
 		return REASON_INTERNAL;
-	/* Stirred each time, or a second group would see only the flows that the first kept. */
+	/*
+	 * The hash is remixed for each group. Otherwise a second group would see only the range of
+	 * values that the first one sent to it.
+	 */
 	pkt->hash = (__u32)mix(flow_hash(ctx, pkt), 0) ?: 1;
 	point = (__u64)pkt->hash * group->count;
 	column = &group->columns[bounded(point >> 32, MAX_MEMBERS - 1)];

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Proxy neighbour discovery. A neighbour confirms an address by a solicitation that is sent to it
- * (RFC 4861 §7.3.3), which looks like a packet to forward, and which the kernel answers.
+ * Proxy neighbour discovery. A neighbour confirms an address by a unicast solicitation to it (RFC
+ * 4861 §7.3.3). For a proxied address that looks like a packet to forward, but the kernel must get
+ * it and answer.
  */
 #pragma once
 

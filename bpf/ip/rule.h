@@ -5,9 +5,7 @@
 #include "ip/condition.h"
 #include "srv6/header_chain.h"
 
-/*
- * What rules ask about a packet. It is in the scratch area, since each rule is a call of its own.
- */
+/* The fields that rules match. They are in the scratch area, since each rule is a separate call. */
 static __always_inline struct rule_fields *fields_of(const struct packet *pkt)
 {
 	return (void *)array_at(&scratches, pkt->row);
@@ -27,8 +25,8 @@ static __always_inline void read_ports(ctx_t *ctx, const struct packet *pkt,
 }
 
 /*
- * These two return whether the packet is whole. All its fragments must go one way, so none has
- * ports.
+ * These two return false for a fragment. All fragments of a packet must take the same path, so even
+ * the first is matched without its ports.
  */
 static __always_inline bool read_ip4(ctx_t *ctx, struct packet *pkt, struct rule_fields *fields)
 {
@@ -113,7 +111,7 @@ static __always_inline int try_rule(ctx_t *ctx __unused, struct packet *pkt)
 }
 SUBPROGRAM(try_rule)
 
-/* What is addressed to this node, or must not be forwarded at all, is no rule's. */
+/* No rule applies to a packet that is addressed to this node, or that must not be forwarded. */
 static __always_inline bool may_be_steered(ref_t next)
 {
 	return ref_kind(next) != REF_SID && ref_kind(next) != REF_LOCAL &&

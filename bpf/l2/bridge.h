@@ -37,7 +37,7 @@ static __always_inline void learn_new(const struct mac_key *key, __u32 member)
 	__sync_fetch_and_add(&bridge->not_learned, 1);
 }
 
-/* `known` is what the table has for `key`. A static address stays where it was put. */
+/* `known` is what the table has for `key`. A static address never moves. */
 static __always_inline void learn(const struct mac_key *key, struct mac_entry *known, __u32 member)
 {
 	if (unlikely(!known)) {
@@ -49,7 +49,10 @@ static __always_inline void learn(const struct mac_key *key, struct mac_entry *k
 	}
 }
 
-/* Which peer sent from `source`; nearly always the one that the address is known at. */
+/*
+ * Finds the peer that has the address `source`. It is nearly always the one at which the frame's
+ * source MAC address was learned, so that is tried first.
+ */
 static __always_inline __u32 find_peer(__u32 bridge, const union ip6_addr *source,
 				       const struct mac_entry *known)
 {
@@ -66,7 +69,7 @@ static __always_inline __u32 find_peer(__u32 bridge, const union ip6_addr *sourc
 	return found ? *found : 0;
 }
 
-/* `source` is the peer's address, or NULL for a frame from the circuit pkt->member. */
+/* `source` is the peer's address, or NULL for a frame from the attachment circuit pkt->member. */
 static __always_inline enum reason learn_source(ctx_t *ctx, const struct packet *pkt, __u32 bridge,
 						const union ip6_addr *source)
 {
@@ -151,7 +154,10 @@ static __always_inline enum reason bridge(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(bridge)
 
-/* Never back where it came from: not to its circuit, its Ethernet segment, or from peer to peer. */
+/*
+ * Split horizon: no copy goes back to the frame's own attachment circuit or Ethernet segment, or
+ * from one peer to another.
+ */
 static __always_inline bool is_owed_a_copy(const struct packet *pkt, __u32 index,
 					   const struct member_entry *member)
 {
@@ -160,7 +166,7 @@ static __always_inline bool is_owed_a_copy(const struct packet *pkt, __u32 index
 	return index != pkt->member && (!pkt->fe2 || member->fe2 != pkt->fe2);
 }
 
-/* Serves the member at pkt->cursor and moves on. pkt->detail counts the copies. */
+/* Sends a copy to the member at pkt->cursor, and advances that. pkt->detail counts the copies. */
 static __always_inline enum reason flood_member(ctx_t *ctx, struct packet *pkt)
 {
 	const struct member_entry *member = array_at(&members, pkt->cursor);

@@ -14,7 +14,7 @@ static __always_inline ref_t find_circuit(ref_t scope, __u16 outer, __u16 inner)
 	return found ? *found : 0;
 }
 
-/* IEEE 802.1Q §8.6.3: no bridge relays 01-80-C2-00-00-0x. A cross-connect is a wire, and does. */
+/* IEEE 802.1Q §8.6.3: no bridge relays 01-80-C2-00-00-0x. A cross-connect does, like a cable. */
 static __always_inline bool is_for_the_link(ctx_t *ctx)
 {
 	const __u8 *to = frame_at(ctx, 0, sizeof(struct eth));
@@ -22,7 +22,7 @@ static __always_inline bool is_for_the_link(ctx_t *ctx)
 	return to && WORD32(to) == bpf_htonl(0x0180c200) && to[4] == 0 && to[5] < 0x10;
 }
 
-/* RFC 4448 §4.4.5: not even a wire carries PAUSE, which would stop the far end's link. */
+/* RFC 4448 §4.4.5: not even a pseudowire carries PAUSE, which would stop the far end's link. */
 static __always_inline bool is_flow_control(ctx_t *ctx)
 {
 	const struct eth *eth = frame_at(ctx, 0, sizeof(*eth));
@@ -47,7 +47,10 @@ static __always_inline enum reason take_tag_off(ctx_t *ctx, struct packet *pkt, 
 	return REASON_NONE;
 }
 
-/* Goes on as the port that the VLAN device is. Its own tc program sees whatever this passes. */
+/*
+ * Continues as if the frame had come in on the VLAN device, which is a port too. If it is left to
+ * the kernel, that device's own tc program sees it.
+ */
 static __always_inline enum reason enter_vlan(ctx_t *ctx, struct packet *pkt, __u32 slot,
 					      const struct port_entry *vlan, struct vlan_tag tag)
 {

@@ -23,7 +23,10 @@ static __always_inline __u32 entropy_label(const struct packet *pkt, __u32 tc)
 	return (pkt->hash | LABEL_FIRST_UNRESERVED) << LABEL_SHIFT | tc;
 }
 
-/* Fills the room at NETWORK. Labels get the TC and TTL of `like`, and the last its S bit. */
+/*
+ * Writes the labels into the room at NETWORK. Each gets the TC and TTL of the entry `like`, and the
+ * last also gets its S bit.
+ */
 static __always_inline enum reason write_labels(ctx_t *ctx, const struct packet *pkt,
 						const struct stack_entry *stack, __u32 like)
 {
@@ -42,7 +45,7 @@ static __always_inline enum reason write_labels(ctx_t *ctx, const struct packet 
 	return REASON_NONE;
 }
 
-/* What new labels take from the packet under them. */
+/* The TC, TTL and S bit that new labels take from the packet under them. */
 static __always_inline __u32 inherited(ctx_t *ctx, const struct packet *pkt)
 {
 	if (is_mpls(pkt))
@@ -80,8 +83,8 @@ static __always_inline bool wants_null(const struct packet *pkt, const struct st
 }
 
 /*
- * RFC 6391 §1.3: a flow label has no TC, and a TTL that lets nobody forward by it.
- * RFC 4448 §4.6: with no sequence numbers the control word is all zero.
+ * RFC 6391 §1.3: a flow label has a TC of 0, and a TTL of 1 so that nobody forwards by it. RFC 4448
+ * §4.6: without sequence numbers the control word is all zero.
  */
 static __always_inline void write_pseudowire_shim(ctx_t *ctx, const struct packet *pkt,
 						  const struct stack_entry *stack)
@@ -159,7 +162,10 @@ static __always_inline enum reason pop_to_frame(ctx_t *ctx, struct packet *pkt)
 			return REASON_BAD_PAYLOAD;
 		last = stack_entry_at(ctx, 1);
 		len += LABEL_SIZE;
-		/* RFC 6391 §3: a reserved label keeps its meaning, and none means a frame. */
+		/*
+		 * RFC 6391 §3: a reserved label keeps its meaning, and none of them carries a
+		 * frame.
+		 */
 		if (last >> LABEL_SHIFT < LABEL_FIRST_UNRESERVED)
 			return REASON_BAD_PAYLOAD;
 	}
@@ -168,7 +174,7 @@ static __always_inline enum reason pop_to_frame(ctx_t *ctx, struct packet *pkt)
 	if (stack->flags & STACK_CONTROL_WORD) {
 		const __u8 *word = frame_at(ctx, NETWORK + len, 1);
 
-		/* RFC 4385 §2: any other first nibble is the associated channel's. */
+		/* RFC 4385 §2: any other first nibble belongs to the associated channel. */
 		if (word && *word >> 4)
 			return REASON_BAD_PAYLOAD;
 		len += CONTROL_WORD_SIZE;
@@ -182,15 +188,16 @@ static __always_inline enum reason pop_to_frame(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(pop_to_frame)
 
-/* Whether a pop sends what it exposes to a next hop, be that at the far end of a UDP tunnel. */
+/* Whether a pop sends the exposed packet to a next hop, which may be a UDP tunnel's far end. */
 static __always_inline bool is_penultimate(const struct stack_entry *stack)
 {
 	return ref_kind(stack->next) == REF_ADJACENCY || ref_kind(stack->next) == REF_UDP;
 }
 
 /*
- * RFC 3443 §3.4 and §3.5. A label that this node has only just pushed ends no pipe, and an entropy
- * label's indicator may have any TTL (RFC 6790 §4.2).
+ * RFC 3443 §3.4 and §3.5. Where a pipe ends, the exposed label keeps its TTL, and is decremented in
+ * its turn. Popping a label that this node has only just pushed does not end a pipe. An entropy
+ * label indicator may have any TTL (RFC 6790 §4.2), so it is not checked.
  */
 static __always_inline enum reason
 pop_to_label(ctx_t *ctx, struct packet *pkt, const struct stack_entry *stack, __u32 len, __u8 ttl)
@@ -211,12 +218,15 @@ pop_to_label(ctx_t *ctx, struct packet *pkt, const struct stack_entry *stack, __
 	return REASON_NONE;
 }
 
-/* RFC 3443 §3.4. A pipe's end pays for its hop as IP; a penultimate hop leaves IP alone. */
+/*
+ * RFC 3443 §3.4. In the pipe model the egress decrements the IP TTL, and a penultimate hop leaves
+ * it alone.
+ */
 static __always_inline enum reason pop_to_ip(ctx_t *ctx, struct packet *pkt,
 					     const struct stack_entry *stack, __u32 len, __u8 ttl)
 {
 	__be16 type = guess_payload(ctx, NETWORK + len);
-	/* A VPN's label may have had an entropy label or a null under it. */
+	/* The label above may have been a VPN's, if this one is an entropy label or a null. */
 	bool customer = stack->flags & STACK_CUSTOMER ||
 			(!stack->table && pkt->table != pkt->own_table && pkt->table != TABLE_MAIN);
 
@@ -260,7 +270,10 @@ static __always_inline enum reason pop_to_context(ctx_t *ctx, struct packet *pkt
 }
 SUBPROGRAM(pop_to_context)
 
-/* A local SID pays for the hop by itself, and a label is no way round its check of the source. */
+/*
+ * For a popped packet that is addressed to a local SID. The SID decrements the hop limit itself, so
+ * the label's decrement is undone. Its check of the source applies as to any packet.
+ */
 static __always_inline enum reason enter_sid(ctx_t *ctx, struct packet *pkt)
 {
 	__u8 hops = hops_left(ctx, pkt);

@@ -6,9 +6,9 @@
 #include "srv6/headend.h"
 
 enum {
-	SUMMED_AT_ONCE = 512, /* all that bpf_csum_diff() takes */
+	SUMMED_AT_ONCE = 512, /* the most that bpf_csum_diff() takes */
 	MAX_SUMMED = 65536,
-	/* RFC 7510 §3: the entropy stays among the ports that nobody is assigned. */
+	/* RFC 7510 §3: the source port carries the entropy, within the dynamic range. */
 	DYNAMIC_PORTS = 0xc000,
 };
 
@@ -23,8 +23,8 @@ static __always_inline struct udp *udp_header(ctx_t *ctx, const struct packet *p
 }
 
 /*
- * An skb may have a checksum that is yet to be filled in, and BPF cannot ask. One that has been
- * through the replication device has none.
+ * An skb's inner checksum may have been left to the hardware, and BPF cannot find that out. It is
+ * complete once the skb has been through the replication device.
  */
 static __always_inline bool may_be_unfinished(ctx_t *ctx __unused)
 {
@@ -185,8 +185,8 @@ static __always_inline bool has_tunnel_source(ctx_t *ctx, const struct packet *p
 /*
  * For a packet that has been looked up. RFC 7510 §6: only listed sources may send labels this way,
  * and no edge port lets in a packet that has such a source. A VPN may have the same addresses for
- * hosts of its own, so there only what looks like a tunnel is kept out.
- * A label that only the kernel has may be for a tunnel of the kernel's.
+ * hosts of its own, so there only what looks like a tunnel is kept out. A packet whose label only
+ * the kernel has is left to the kernel, which may have a tunnel of its own.
  */
 static __always_inline enum reason classify_udp_tunnel(ctx_t *ctx, struct packet *pkt)
 {

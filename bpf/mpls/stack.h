@@ -5,7 +5,7 @@
 #include "packet.h"
 #include "store.h"
 
-/* The entry at `depth`, in host order; or 0, which cannot be one that is at the bottom. */
+/* The entry at `depth`, in host order; or 0, whose S bit is clear, if the frame ends before it. */
 static __always_inline __u32 stack_entry_at(ctx_t *ctx, __u32 depth)
 {
 	const void *entry = frame_at(ctx, NETWORK + depth * LABEL_SIZE, LABEL_SIZE);
@@ -13,7 +13,9 @@ static __always_inline __u32 stack_entry_at(ctx_t *ctx, __u32 depth)
 	return entry ? bpf_ntohl(WORD32(entry)) : 0;
 }
 
-/* Puts pkt->upper at what the stack carries, though this node may have put it in a tunnel. */
+/*
+ * Sets pkt->upper to the payload of the label stack, even if this node has since encapsulated it.
+ */
 static __always_inline enum reason find_bottom(ctx_t *ctx, struct packet *pkt)
 {
 	__u32 at = NETWORK + (IS_TYPE(pkt->own_type, LABELS) ? pkt->pushed : 0);
@@ -38,7 +40,7 @@ static __always_inline enum reason check_stack(ctx_t *ctx, struct packet *pkt)
 	return stack_entry_at(ctx, 0) & LABEL_BOTTOM ? REASON_NONE : CALL(find_bottom)(ctx, pkt);
 }
 
-/* RFC 4928 §3: nothing says what is under a stack, so all go by its first four bits. */
+/* RFC 4928 §3: nothing states what is under a stack, so routers go by its first four bits. */
 static __always_inline __be16 guess_payload(ctx_t *ctx, __u32 offset)
 {
 	const __u8 *first = frame_at(ctx, offset, 1);

@@ -8,7 +8,7 @@
 enum {
 	DISSECT_STEPS = MAX_LABELS + 2 * MAX_EXTENSION_HEADERS + MAX_TAGS,
 	DISSECT_REACH = 4096,
-	/* Headers go by their protocol numbers. These have none. */
+	/* Headers are identified by their protocol numbers. These have none. */
 	HEADER_ETHERTYPE = 256,
 	HEADER_UNDER_LABELS,
 	HEADER_NONE,

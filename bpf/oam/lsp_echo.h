@@ -25,7 +25,7 @@ static __always_inline __u32 udp_to_loopback(ctx_t *ctx, __u32 at)
 	return ip6->next_header == NEXT_UDP ? at + sizeof(*ip6) : 0;
 }
 
-/* A customer's never is one, nor is what this node has just pushed labels on. */
+/* A customer's packet is never an echo request, nor is one that this node has just labelled. */
 static __always_inline int is_lsp_echo(ctx_t *ctx, struct packet *pkt)
 {
 	const struct port_entry *port = entry_at(ports, pkt->port);
@@ -45,7 +45,7 @@ static __always_inline int is_lsp_echo(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(is_lsp_echo)
 
-/* Of a packet about to be dropped. An expired TTL counts whatever else is wrong with the label. */
+/* For a packet about to be dropped. An expired TTL counts whatever else is wrong with the label. */
 static __always_inline bool label_has_expired(ctx_t *ctx, const struct packet *pkt)
 {
 	return ((pkt->label ?: stack_entry_at(ctx, 0)) & LABEL_TTL) <= 1;

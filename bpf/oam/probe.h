@@ -23,8 +23,10 @@ static __always_inline __u32 udp_in(ctx_t *ctx, __u32 at, bool ip4)
 }
 
 /*
- * If it is, it goes into pkt->detail. S-BFD may aim at a transit node by the TTL (RFC 7881 §5.1.1),
- * and its discriminator tells whether it has. A STAMP answer would pass for the endpoint's.
+ * Whether the UDP header at `at` is for a reflector; if so, its port goes into pkt->detail. S-BFD
+ * may target a transit node by letting the TTL expire (RFC 7881 §5.1.1), and the discriminator
+ * tells whether it did. STAMP has no such field, so a transit node's reply would be taken for the
+ * endpoint's, and it gets none.
  */
 static __always_inline bool is_reflected_port(ctx_t *ctx, struct packet *pkt, __u32 at,
 					      bool expired)
@@ -97,7 +99,7 @@ static __always_inline bool is_probe(ctx_t *ctx, struct packet *pkt)
 	return pkt->cursor;
 }
 
-/* The hop before may have popped a probe's last label. */
+/* The previous hop may have popped a probe's last label. */
 static __always_inline bool is_unlabelled_probe(ctx_t *ctx, struct packet *pkt)
 {
 	if (likely(pkt->next != make_ref(REF_DROP, REASON_MARTIAN)))

@@ -30,8 +30,9 @@ static __always_inline struct trace_tally *tally_of(struct trace_row *row, __u32
 }
 
 /*
- * What this row has counted on `index`, and the count that is still owed. Other CPUs move the
- * shared ledger too, so a row that counts there goes by its own note of this packet's counts.
+ * What this row has counted on the counter `index`, plus one if that is `owed`, the counter whose
+ * update is still pending. Other CPUs also add to the shared ledger, so a row that counts there
+ * uses its own record of this packet's counts instead.
  */
 __weak __noinline int HOOKED(trace_count)(__u32 row, __u32 index, __u32 owed)
 {
@@ -46,7 +47,7 @@ __weak __noinline int HOOKED(trace_count)(__u32 row, __u32 index, __u32 owed)
 	return index == owed;
 }
 
-/* It moves if a packet matches the tracer's object, however many others the packet matches. */
+/* A sum that changes if the packet matches the tracer's object, whatever else it matches. */
 __weak __noinline int HOOKED(trace_object_count)(__u32 row, __u32 tracer, __u32 owed)
 {
 	const struct trace_filter *filter = filter_of(tracer);
@@ -66,7 +67,7 @@ static __always_inline bool layer_matches(const struct trace_filter *filter,
 	       end_matches(&filter->ends[1], &layer->fields, 1);
 }
 
-/* Adds the tracer to the record if the frame's headers are such as it wants. */
+/* Adds the tracer to the record if the frame's headers match its filter. */
 __weak __noinline int HOOKED(trace_consider)(struct trace_row *row, __u32 tracer)
 {
 	const struct trace_filter *filter = filter_of(tracer);
@@ -81,7 +82,7 @@ __weak __noinline int HOOKED(trace_consider)(struct trace_row *row, __u32 tracer
 	return 0;
 }
 
-/* A bare packet (bare.h) is copied as the frame that it would be. Only tc has such. */
+/* A bare packet (bare.h), which only tc sees, is copied with an empty Ethernet header. */
 static __always_inline bool copy_bare(ctx_t *ctx, struct trace_row *row, __u32 snap, __u32 skipped)
 {
 	__u64 last = (__u64)(row->record.len < snap ? row->record.len : snap) - NETWORK - 1;
@@ -108,12 +109,12 @@ static __always_inline bool copy_frame(ctx_t *ctx, struct trace_row *row, __u32 
 	return true;
 }
 
-/* What a frame's bytes do not say of it. It is one word, as a function has only five arguments. */
+/* What the frame's bytes do not tell. It is one word, as a function has only five arguments. */
 union trace_hint {
 	struct {
-		__be16 type; /* of a packet whose Ethernet header means nothing; or else 0 */
+		__be16 type; /* the EtherType, if the Ethernet header does not hold it; or else 0 */
 		bool bare;
-		__u8 link_header; /* the length of a bare packet's */
+		__u8 link_header; /* the length of a bare packet's link header */
 	};
 	__u32 word;
 };
@@ -126,10 +127,10 @@ __weak __noinline int HOOKED(trace_arrival)(ctx_t *ctx, __u32 number, __u32 poin
 	struct trace_row *row = array_at(&trace_rows, number);
 	__u64 now = bpf_ktime_get_ns();
 
-	if (!control || !row || number > settings.daemon_row) /* a rehearsal */
+	if (!control || !row || number > settings.daemon_row) /* a dry run */
 		return 0;
 	row->epoch = 0;
-	/* The daemon is dead, and cannot turn this off. */
+	/* The daemon has died, so the program turns tracing off itself. */
 	if (now > control->deadline) {
 		__sync_fetch_and_and(&settings.modes, ~NODE_TRACE);
 		return 0;
@@ -242,8 +243,8 @@ __weak __noinline int HOOKED(trace_outcome)(struct packet *pkt)
 }
 
 /*
- * All that tracing costs while it is off is these two tests. The first keeps `pkt` to itself, or
- * the compiler would forget what it knows of the fields.
+ * While tracing is off, it costs only these two tests. The first does not pass `pkt` to its
+ * subprogram, or the compiler would forget what it knows of the fields.
  */
 static __always_inline void trace_begin(ctx_t *ctx, const struct packet *pkt,
 					enum trace_point point)

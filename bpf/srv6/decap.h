@@ -19,7 +19,10 @@ static __always_inline enum reason inherit_ecn(ctx_t *ctx, const struct packet *
 	return REASON_NONE;
 }
 
-/* "Remove the outer IPv6 header with all its extension headers", from in front of `least` bytes. */
+/*
+ * "Remove the outer IPv6 header with all its extension headers". At least `least` bytes must
+ * follow.
+ */
 static __always_inline enum reason remove_outer(ctx_t *ctx, struct packet *pkt, __be16 type,
 						__u32 least, __u32 table)
 {

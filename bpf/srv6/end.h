@@ -78,7 +78,8 @@ static __always_inline enum reason process_srh(ctx_t *ctx, struct packet *pkt,
 		return upper_layer(ctx, pkt, sid);
 	if (unlikely(sid->flags & SID_LAST))
 		return at_segments_left(pkt, REASON_SEGMENTS_LEFT);
-	if (rare && sid->flavors & FLAVOR_REPLACE_CSID) /* behind a spent routing header */
+	/* Behind a routing header with no segments left. */
+	if (rare && sid->flavors & FLAVOR_REPLACE_CSID)
 		return advance_in_sequence(ctx, pkt, sid);
 	return advance(ctx, pkt, sid);
 }
@@ -153,7 +154,10 @@ static __always_inline enum reason process_headers(ctx_t *ctx, struct packet *pk
 	return process_srh(ctx, pkt, sid, true);
 }
 
-/* With `usual`, it leaves rare flavours, odd chains and HMACs as they are, for a later pass. */
+/*
+ * With `usual`, a packet with a rare flavour, an unusual header chain or an HMAC is left unchanged,
+ * for a later pass.
+ */
 static __always_inline enum reason endpoint(ctx_t *ctx, struct packet *pkt, const bool usual)
 {
 	const struct sid_entry *sid = entry_at(sids, ref_index(pkt->next));

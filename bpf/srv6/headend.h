@@ -9,7 +9,7 @@
 #include "srv6/srh.h"
 
 enum {
-	/* Past this, two copies were measured to be quicker than one. */
+	/* Beyond this length, two calls to copy the header were measured to be quicker than one. */
 	QUICK_COPY = 96
 };
 
@@ -54,7 +54,7 @@ static __always_inline enum reason write_template(ctx_t *ctx, struct encap_entry
 	return frame_store(ctx, offset, encap->bytes, last + 1) ? REASON_NO_ROOM : REASON_NONE;
 }
 
-/* §5.1, S03 and S04: what the daemon could not know. */
+/* §5.1, S03 and S04: fills in the fields that depend on the packet. */
 static __always_inline enum reason complete_outer(ctx_t *ctx, const struct packet *pkt, __u32 flow,
 						  __u8 inner)
 {
@@ -104,7 +104,10 @@ static __always_inline enum reason write_service(ctx_t *ctx, const struct packet
 	return REASON_NONE;
 }
 
-/* The length of what must stay in front of an SRH (RFC 8200 §4.1), and the field that ends it. */
+/*
+ * Returns the length of the headers that must stay in front of an SRH (RFC 8200 §4.1). `link` gets
+ * the offset of the last Next Header field among them.
+ */
 static __always_inline __u32 leading_headers(ctx_t *ctx, __u32 *link)
 {
 	const struct extension *hop_by_hop = frame_at(ctx, FIRST_EXTENSION, sizeof(*hop_by_hop));
@@ -170,7 +173,7 @@ static __always_inline __u8 next_header_for(const struct packet *pkt)
 	return is_mpls(pkt) ? NEXT_MPLS : NEXT_ETHERNET;
 }
 
-/* §5.1 to §5.4 differ only in their entry's bytes and in what they are given. */
+/* §5.1 to §5.4 differ only in the prebuilt header and in the type of the payload. */
 static __always_inline enum reason push_outer(ctx_t *ctx, struct packet *pkt,
 					      struct encap_entry *encap)
 {

@@ -7,7 +7,7 @@
 enum {
 	FIRST_EXTENSION = NETWORK + sizeof(struct ip6),
 	FIRST_LINK = NETWORK + offsetof(struct ip6, next_header),
-	/* After the chain: the largest IPv4 header, and ports. */
+	/* How much is read after the extension headers: the largest IPv4 header, and ports. */
 	INNER_REACH = 64,
 
 	OPTION_PAD1 = 0,
@@ -60,7 +60,7 @@ static __always_inline enum reason check_options(ctx_t *ctx, struct packet *pkt)
 }
 SUBPROGRAM(check_options)
 
-/* RFC 8200 §4.4: a spent routing header is skipped, whatever its type. */
+/* RFC 8200 §4.4: a routing header with no segments left is skipped, whatever its type. */
 static __always_inline enum reason check_routing(struct packet *pkt, const struct srh *header)
 {
 	if (header->routing_type == ROUTING_TYPE_SRH) {
@@ -73,7 +73,7 @@ static __always_inline enum reason check_routing(struct packet *pkt, const struc
 	return REASON_NONE;
 }
 
-/* Steps over the extension header at pkt->upper, or clears that if it is an active SRH. */
+/* Steps over the extension header at pkt->upper, or clears pkt->upper if it is an active SRH. */
 static __always_inline enum reason walk_header(ctx_t *ctx, struct packet *pkt)
 {
 	const struct srh *header = frame_at(ctx, pkt->upper, sizeof(*header));
@@ -198,7 +198,7 @@ static __always_inline enum reason walk(ctx_t *ctx, struct packet *pkt)
 	return walk_usual(ctx, pkt) ? REASON_NONE : CALL(walk_headers)(ctx, pkt);
 }
 
-/* RFC 9800 §4.1.1: finds an SRH that only options stand before, whatever its Segments Left. */
+/* RFC 9800 §4.1.1: finds an SRH that is preceded only by options, whatever its Segments Left. */
 static __always_inline enum reason walk_to_srh(ctx_t *ctx, struct packet *pkt)
 {
 	return walk_usual(ctx, pkt) ? REASON_NONE : CALL(walk_options)(ctx, pkt);

@@ -87,8 +87,8 @@ static __always_inline __u64 hmac_difference(ctx_t *ctx, const struct packet *pk
 }
 
 /*
- * A slot is only a place to look. What is in it must match in every byte. A row has a cache only if
- * it has a ledger.
+ * The slot to look in. A hit must still match in every byte. Only a row that has its own ledger has
+ * a cache.
  */
 static __always_inline struct hmac_cache_entry *cache_slot(const struct packet *pkt,
 							   const struct hmac_tlv *tlv)
@@ -202,7 +202,9 @@ static __always_inline const struct key_entry *find_key(__be32 id)
 
 static __always_inline enum reason verify(ctx_t *ctx, struct packet *pkt)
 {
-	/* Read before the key is, so that a key's end is the end of all that it vouched for. */
+	/*
+	 * The generation is read before the key, so that removing a key voids all its cached HMACs.
+	 */
 	__u64 generation = READ_ONCE(settings.key_generation);
 	const struct hmac_tlv *tlv = frame_at(ctx, pkt->cursor, sizeof(*tlv));
 	struct scratch *scratch = array_at(&scratches, pkt->row);

@@ -34,7 +34,7 @@ static __always_inline __u32 schedule(volatile __u32 *w, int t)
 	return next;
 }
 
-/* Step 3. The working variables stay where they are, and their names move on with `t`. */
+/* Step 3. The working variables are not moved; their indexes rotate with `t` instead. */
 static __always_inline void sha256_round(volatile __u32 *v, int t, __u32 word)
 {
 	__u32 a = v[(0 - t) & 7], b = v[(1 - t) & 7], c = v[(2 - t) & 7];
@@ -46,7 +46,7 @@ static __always_inline void sha256_round(volatile __u32 *v, int t, __u32 word)
 	v[(7 - t) & 7] = t1 + (rotr(a, 2) ^ rotr(a, 13) ^ rotr(a, 22)) + ((a & b) | (c & (a | b)));
 }
 
-/* §6.2.2: takes one block into scratch->digest. It uses the block up, as its schedule. */
+/* §6.2.2: adds one block to scratch->digest. The block is overwritten by its message schedule. */
 __weak __noinline int HOOKED(sha256_block)(struct scratch *scratch, __u32 block)
 {
 	/* Volatile, or the compiler keeps them on the stack, of which there is little. */
@@ -78,7 +78,10 @@ __weak __noinline int HOOKED(sha256_block)(struct scratch *scratch, __u32 block)
 	return 0;
 }
 
-/* Hashes the first `len` bytes of the scratch area, under 1000, as a message's second block on. */
+/*
+ * Finishes a hash whose first block, the padded key, is already in the digest. The rest of the
+ * message is the first `len` bytes of the scratch area, and is shorter than 1000 bytes.
+ */
 static __always_inline void sha256_finish(struct scratch *scratch, __u32 len)
 {
 	__u32 blocks = (len + sizeof(__u64)) / SHA256_BLOCK + 1;

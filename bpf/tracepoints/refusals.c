@@ -101,7 +101,7 @@ int srbpf_flushed(const struct devmap_xmit_arguments *event)
 
 	if (!(int)event->drops)
 		return 0;
-	/* A bond's member runs the bond's program, and has none to its own name. */
+	/* A bond's member runs the bond's program, and has none attached to itself. */
 	program = event->from->xdp_state[XDP_MODE_DRV].prog;
 	if (!program || program->aux->id == program_id)
 		count(event->from, event->to->ifindex, (int)event->error, (__u32)event->drops);

@@ -8,19 +8,19 @@
 #include "maps/ref.h"
 
 enum {
-	MAX_CONDITIONS = 512 /* that one packet goes through */
+	MAX_CONDITIONS = 512 /* the most that one packet is tested against */
 };
 
-/* What takes a packet to `hit`. */
+/* The test of a condition. A packet that passes goes to `hit`, and any other to `miss`. */
 enum condition_test {
 	IF_ROUTED,	/* table `value` has a route for it, which it takes in place of `hit` */
 	IF_LOCAL,	/* the same, if that route is for an address of the host */
-	IF_ADDRESSES,	/* they are in `from` and `to` */
+	IF_ADDRESSES,	/* its source is in `from` and its destination in `to` */
 	IF_PORT,	/* it came in by port `value` */
 	IF_POPPED,	/* it came in under labels */
 	IF_ISOLATED,	/* it came in by an isolated port */
 	IF_OTHER_TABLE, /* it is no longer in the table of its port */
-	IF_UNTOUCHED, /* nothing has been done to it, so the kernel can still have it as it came */
+	IF_UNTOUCHED,	/* it is unchanged, so the kernel can still have it as it came */
 	IF_HAS_DSCP,
 };
 
@@ -45,9 +45,10 @@ struct table_key {
 };
 
 enum table_node {
-	TABLE_RULES_IP6, /* the first condition for its packets, unless they need only the table */
+	/* The first condition for the table's packets, if ip rules apply to them. */
+	TABLE_RULES_IP6,
 	TABLE_RULES_IP4,
 	TABLE_RULES_TO_HOST, /* for IPv6 to the host, if a rule may come before its `local` route */
 	TABLE_VRF,	     /* the device by which the kernel can be given a packet of the table */
-	TABLE_POPPED,	     /* the same for one that was under a label, if that is not its port */
+	TABLE_POPPED, /* the same for a packet that came under a label, unless its port will do */
 };

@@ -17,7 +17,7 @@ struct port_counters {
 	struct counter passed;
 	union {
 		__u64 drops[REASON_COUNT];
-		struct { /* for a later version, which may number the reasons otherwise */
+		struct { /* by name, for a later version that numbers them otherwise */
 #define X(id, ...) __u64 drops_##id;
 			DROP_REASONS(X)
 #undef X
@@ -25,10 +25,10 @@ struct port_counters {
 	};
 };
 
-/* Whose a counter is. Only the next daemon reads this. */
+/* The object that a counter belongs to. Only the next daemon reads this. */
 struct counter_owner {
-	__u64 identity; /* 0 if it is nobody's */
-	__u32 port;	/* unless 0, it stands for the counters of this port */
+	__u64 identity; /* 0 if the counter is free */
+	__u32 port;	/* if not 0, the entry describes the counters of this port */
 };
 
 struct link_key {

@@ -15,10 +15,10 @@ enum {
 struct key_entry {
 	__u32 inner[SHA256_WORDS];
 	__u32 outer[SHA256_WORDS];
-	__u32 is_linux; /* its text lacks the 16 bits after the TLV's length */
+	__u32 is_linux; /* Linux's format, which does not sign the 16 bits after the TLV's length */
 };
 
-/* All that an HMAC covers and the HMAC itself, which was right. */
+/* An HMAC that was found to be correct, with everything that it covers. */
 struct hmac_cache_entry {
 	__u64 generation;
 	__u64 tlv;

@@ -26,11 +26,11 @@ enum port_flag {
 struct port_entry {
 	union mac_word link;
 	__u32 table;
-	ref_t circuit; /* takes all its frames, unless 0 */
+	ref_t circuit; /* the attachment circuit that takes all its frames, or 0 */
 	__u32 ifindex;
 	__u32 egress_table; /* where the host's own packets out of it were routed */
 	__be16 tpid;	    /* of a VLAN device */
-	__u16 reached_tc;   /* set by frames behind XDP, and cleared by the daemon */
+	__u16 reached_tc; /* tc sets it when a frame arrives behind XDP, and the daemon clears it */
 };
 
 /* An address that the kernel takes for its own when a frame comes in by the port. */
@@ -54,13 +54,16 @@ enum adjacency_flag {
 	ADJACENCY_EDGE = 1 << 4,
 };
 
-/* What sets a link's driver apart. These are no adjacency flags, which slow every packet down. */
+/*
+ * Peculiarities of a link's driver. They are kept apart from the adjacency's flags, because any of
+ * those takes every packet off the shortest path through transmit().
+ */
 enum link_quirk {
-	QUIRK_ONE_BUFFER = 1 << 0,	 /* it takes no XDP frame that spans several */
-	QUIRK_KEEPS_CHECKSUM = 1 << 1,	 /* it may hand an skb to a receiver with the old sum */
-	QUIRK_OFFLOADS_TUNNELS = 1 << 2, /* it believes an skb that says it is a tunnel's */
+	QUIRK_ONE_BUFFER = 1 << 0,	 /* it refuses multi-buffer XDP frames */
+	QUIRK_KEEPS_CHECKSUM = 1 << 1,	 /* it may pass an skb on with a stale receive checksum */
+	QUIRK_OFFLOADS_TUNNELS = 1 << 2, /* it trusts skb->encapsulation */
 	QUIRK_BARE = 1 << 3,		 /* it takes no Ethernet header */
-	/* These are of bare links only. */
+	/* These apply only to bare links, which have no Ethernet header. */
 	QUIRK_ONLY_IP = 1 << 4,
 	QUIRK_BY_NEIGHBOR = 1 << 5, /* the kernel's neighbour entry makes its header */
 	QUIRK_BY_ROUTE = 1 << 6,    /* it finds the far end in the packet's kernel route */
@@ -70,12 +73,12 @@ struct adjacency_entry {
 	union mac_word neighbor;
 	union mac_word source;
 	__u32 mtu;
-	__u16 port; /* where to count */
+	__u16 port; /* the port whose counters it uses */
 	__u16 used; /* set by packets and cleared by the daemon, which keeps the neighbour alive */
 	struct scoped_addr to;
 	__u32 parent;
 	struct vlan_tag tag;
-	__u32 plain_mtu; /* a packet up to this long needs no look at `mtu`, nor at what follows */
+	__u32 plain_mtu; /* a packet up to this length needs no check of `mtu` or `xdp_cpus` */
 	__u16 xdp_cpus;	 /* unless 0, only CPUs with a lower id have an XDP transmit queue */
 	__u16 quirks;
 };

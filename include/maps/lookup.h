@@ -10,7 +10,7 @@ enum {
 		255, /* of an address that several VPNs have; no port has the local table */
 };
 
-/* An address of either family, and where it means something: a table, or a link. */
+/* An address of either family, with the table or link that it belongs to. */
 struct scoped_addr {
 	__u32 scope;
 	__u32 is_ip4; /* the address is the first four bytes, the rest zero */
@@ -22,7 +22,10 @@ struct root_key {
 	__u32 is_ip4;
 };
 
-/* A prefix in one of the sets of the `domain` map; or of `vpn_addresses`, whose set 1 is IPv4. */
+/*
+ * A prefix in one of the sets of the `domain` map, or in `vpn_addresses`. In the latter, `table` is
+ * 1 for IPv4 and 0 for IPv6.
+ */
 struct fib_key {
 	__u32 prefix_len; /* counts the table's bits too */
 	__u32 table;
@@ -51,7 +54,7 @@ enum source_check {
 	SOURCE_AT_EDGE,
 };
 
-/* A recent lookup. It counts only while `stamp` belongs to the current generation. */
+/* A recent lookup. It is valid only while `stamp` is of the current generation. */
 struct fib_cache_entry {
 	union ip6_addr destination;
 	__u64 stamp; /* the generation plus the question */

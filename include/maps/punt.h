@@ -21,7 +21,7 @@ enum punt_class {
 
 struct punt_budget {
 	__u64 due[PUNT_CLASS_COUNT];
-	__u64 uncopied; /* packets with the O-flag that were over it */
+	__u64 uncopied; /* packets with the O-flag that the rate limit left uncopied */
 } __attribute__((aligned(64)));
 
 enum punt_flag {
@@ -36,15 +36,19 @@ struct punt {
 	__u16 reason;
 	__u16 flags;
 	__u16 port;
-	__u16 pushed;	/* how much of it this node added */
-	__u16 inserted; /* the length of an SRH that this node put into what follows that */
+	__u16 pushed;	/* how many of its first bytes this node pushed */
+	__u16 inserted; /* the length of an SRH that this node inserted behind those */
 	__u16 zero;
 	__be16 type;	 /* its EtherType */
-	__be16 own_type; /* that of what follows the pushed bytes */
-	__u32 own_table; /* where that packet's source can be reached */
+	__be16 own_type; /* the EtherType of what follows the pushed bytes */
+	__u32 own_table; /* the table in which that packet's source is reached */
 	__u32 ifindex;	 /* where it came in */
 	__u32 detail;	 /* an offset into it, an MTU, a SID's table or a reason */
-	__u32 label; /* the top entry of its stack as it came, if since changed or popped off IP */
+	/*
+	 * The top label stack entry as it arrived, if it has since been swapped or popped to expose
+	 * IP.
+	 */
+	__u32 label;
 	__u32 len;
 	__u32 whole_len;
 	struct scoped_addr to; /* the next hop, once chosen */
@@ -55,8 +59,8 @@ struct punt {
  */
 struct reassembled {
 	__u32 instance;
-	__u32 table; /* that has its SID */
-	__u16 port;  /* that its first fragment came in by */
+	__u32 table; /* the table that has its SID */
+	__u16 port;  /* the port that its first fragment came in by */
 	__u16 zero;
 	__be16 type;
 } __attribute__((packed));
@@ -72,14 +76,14 @@ struct probe_record {
 /* The argument and the result of routing one of the daemon's own packets. */
 struct injection {
 	__u32 table;
-	ref_t next;	  /* in place of a lookup, unless 0 */
-	__u32 customer;	  /* it concerns a customer's own packet */
-	__u32 alert;	  /* a Router Alert label goes on top of any that it gets */
-	__u32 rehearsal;  /* 1 if it will not be sent, so that it counts in a row of its own */
-	__u32 ifindex;	  /* 0 if it was dropped or must wait */
-	__u32 local;	  /* it is for this host, whose link has the address */
-	__u32 unfinished; /* the daemon has more to do to it, so it is not to wait for a neighbour
-			   */
+	ref_t next;	 /* where to start, or 0 to look the packet up */
+	__u32 customer;	 /* it concerns a customer's own packet */
+	__u32 alert;	 /* a Router Alert label goes on top of any that it gets */
+	__u32 rehearsal; /* 1 for a dry run, which is not sent and counts in a row of its own */
+	__u32 ifindex;	 /* 0 if it was dropped or must wait */
+	__u32 local;	 /* it is for this host, and `ifindex` has its destination address */
+	/* The daemon will change it further, so it must not be queued for a neighbour. */
+	__u32 unfinished;
 	/* As in a punt. */
 	__u32 reason;
 	__u32 detail;

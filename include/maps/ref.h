@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* References, which tie the entries of the maps together, and those that only choose. */
+/*
+ * References, which tie the entries of the maps together, and the two kinds of entry that only lead
+ * to another reference: indirect next hops and next-hop groups.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -14,11 +17,15 @@ enum ref_kind {
 	REF_NONE,
 	/* These end the pipeline. */
 	REF_ADJACENCY,
-	REF_WIRE,   /* the adjacency of a link that takes the frame as it is */
-	REF_LOCAL,  /* the adjacency of the device that has the address */
-	REF_KERNEL, /* only the kernel can; the reason to drop with if it is too late for that */
-	REF_DROP,   /* the reason */
-	REF_FLOOD,  /* a bridge */
+	REF_WIRE,  /* the adjacency of an attachment circuit, which takes the frame as it is */
+	REF_LOCAL, /* the adjacency of the device that has the address */
+	/*
+	 * Only the kernel can forward it; the index is the reason to drop it if the kernel cannot
+	 * be given it.
+	 */
+	REF_KERNEL,
+	REF_DROP,  /* the reason */
+	REF_FLOOD, /* a bridge */
 	/* These stand only in certain places. */
 	REF_PORT,   /* in `circuits`: the VLAN is an interface of its own */
 	REF_BRIDGE, /* after a SID that decapsulates Ethernet */
@@ -26,7 +33,7 @@ enum ref_kind {
 	REF_INDIRECT,
 	REF_GROUP,
 	REF_CONDITION,
-	REF_ONLINK, /* the adjacency of a link whose neighbour the destination is */
+	REF_ONLINK, /* a connected route; the adjacency of its link, with no neighbour */
 	/* These are Segment Routing. */
 	REF_SID,
 	REF_ROUTE,
@@ -40,7 +47,7 @@ enum ref_kind {
 	REF_FAN,
 	REF_BRANCH,
 	REF_SKIP,
-	REF_HALF, /* a chain of 64 bits */
+	REF_HALF, /* a skip node that compares 64 bits */
 	REF_KIND_COUNT,
 };
 
@@ -86,7 +93,7 @@ _Static_assert(REF_RUN(INDIRECT, SID) == (REF_BIT(INDIRECT) | REF_BIT(GROUP) | R
 					  REF_BIT(ONLINK) | REF_BIT(SID)),
 	       "choose() follows every kind from REF_CELL to before REF_SID");
 
-/* These two are only for what has come out of the trie. */
+/* These two hold only for a reference that is not a node of the trie. */
 static inline bool ref_is_segment_routing(ref_t ref)
 {
 	return ref >= make_ref(REF_SID, 0);
@@ -112,13 +119,13 @@ _Static_assert(REF_BRANCH == REF_FAN + 1 && REF_SKIP == REF_FAN + 2 && REF_HALF 
 	       "follow_node() takes every kind from REF_FAN on, by this order");
 _Static_assert(REF_KIND_COUNT <= 1 << (32 - REF_INDEX_BITS), "a kind fits its bits");
 
-/* A reference that can change under everything that points at it. */
+/* An indirect next hop: one write changes it for everything that points at it. */
 struct indirect_entry {
 	ref_t next;
-	__u32 mtu; /* lowers the link's, unless 0 */
+	__u32 mtu; /* lowers the link's MTU, unless it is 0 */
 };
 
-/* Walker's alias method: any weights, in constant time. */
+/* A next-hop group. Walker's alias method serves any weights in constant time. */
 struct group_entry {
 	__u32 count;
 	struct group_column {

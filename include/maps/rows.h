@@ -32,8 +32,8 @@ _Static_assert(RECENT_COUNTS >= 3 * MAX_PASSES, "a pass matches a SID, a route a
 struct row_entry {
 	__u32 first_counter; /* of its ledger, or NO_LEDGER */
 	__u32 first_hmac;    /* of the HMAC cache that goes with the ledger, or NO_LEDGER */
-	__u32 shared_counts; /* how many it has made in the shared ledger */
-	/* The counters of the last of those, for a trace. */
+	__u32 shared_counts; /* how many counts it has added to the shared ledger */
+	/* The counters that the latest of those went to, for a trace. */
 	__u32 recent[RECENT_COUNTS];
 } __attribute__((aligned(64)));
 

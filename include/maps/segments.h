@@ -10,8 +10,9 @@ enum sid_flag {
 	SID_CUSTOMER = 1 << 2,	    /* what it decapsulates may not address the domain */
 	SID_BY_VLAN = 1 << 3,	    /* End.DX2V */
 	SID_FLOODS = 1 << 4,	    /* End.DT2M */
-	SID_STAND_IN = 1 << 5,	    /* for a neighbour that is down, so it answers nothing */
-	SID_IN_KERNEL = 1 << 6,	    /* it is the kernel's own, and is found as the ip rules say */
+	SID_STAND_IN = 1 << 5, /* it stands in for a neighbour that is down, and answers nothing */
+	/* It is the kernel's own, so the ip rules decide whether it is found. */
+	SID_IN_KERNEL = 1 << 6,
 };
 
 struct sid_entry {
@@ -22,7 +23,10 @@ struct sid_entry {
 	__u8 flags;
 	__u8 flavors;
 	__u8 prefix_len;
-	/* From here on it exists only for a SID that reads its argument (RFC 9800, End.DT2M). */
+	/*
+	 * The remaining fields are stored only for a SID that reads its argument (RFC 9800,
+	 * End.DT2M).
+	 */
 	__u8 block_bits;
 	__u8 csid_bits;
 	__u8 target_bits; /* §7: m, the length of the target block */
@@ -42,28 +46,31 @@ enum {
 
 enum encap_flag {
 	ENCAP_INSERT = 1 << 0,	/* `bytes` is only an SRH, with room for the packet's destination */
-	ENCAP_SERVICE = 1 << 1, /* the route's service SID goes where Arg.FE2 else would */
+	ENCAP_SERVICE = 1 << 1, /* the route's service SID goes at `argument_at`, not Arg.FE2 */
 	ENCAP_LIMITED = 1 << 2, /* it has an `mtu` */
 };
 
-/* An outer header, complete but for what depends on the packet. What is learned may change. */
+/*
+ * An outer header, complete but for the fields that depend on the packet. Once it is in use, only
+ * the learned path MTU changes.
+ */
 struct encap_entry {
 	ref_t next; /* towards the first segment */
 	__u16 len;
 	__u16 flags;
 	__u8 argument_at[2]; /* where in `bytes` Arg.FE2 goes, unless 0 */
-	__u16 mtu;	     /* learned of its path, or 0 */
+	__u16 mtu;	     /* the learned path MTU, or 0 */
 	__u32 counter;
 	__u8 bytes[MAX_ENCAP_LEN];
 };
 
 enum stack_flag {
-	STACK_ETHERNET = 1 << 0,     /* at the bottom, it ends a pseudowire */
-	STACK_CONTROL_WORD = 1 << 1, /* of that pseudowire, or of one that it begins (RFC 4448) */
+	STACK_ETHERNET = 1 << 0, /* the label is a pseudowire's, and a frame follows the stack */
+	STACK_CONTROL_WORD = 1 << 1, /* the pseudowire has one, at either end (RFC 4448) */
 	STACK_CONTEXT = 1 << 2,	     /* a Mirror SID: `table` is the context of the next label */
 	STACK_CUSTOMER = 1 << 3,     /* what it exposes may not address the domain */
 	STACK_NULL_IP4 =
-		1 << 4, /* pushed on plain IPv4, it ends with that family's explicit null */
+		1 << 4, /* when pushed on plain IPv4, it ends with that family's explicit null */
 	STACK_NULL_IP6 = 1 << 5,
 	STACK_FLOW_LABEL = 1 << 6, /* under the label of a pseudowire, at either end (RFC 6391) */
 };
@@ -83,9 +90,9 @@ struct stack_entry {
 	__u8 flags;
 	__u16 entropy; /* a bit for each label that is an entropy label */
 	union {
-		__u32 table;		  /* of a pop; 0: stay in the packet's */
-		__u32 labels[MAX_LABELS]; /* `count` exist: the top first, each shifted into place
-					   */
+		__u32 table; /* of a pop; 0: stay in the packet's */
+		/* Only `count` are stored: the top first, each shifted into place. */
+		__u32 labels[MAX_LABELS];
 	};
 };
 

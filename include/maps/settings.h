@@ -12,19 +12,19 @@ enum {
 enum node_mode {
 	NODE_CHECK_SOURCES = 1 << 0, /* there is a domain source */
 	NODE_VERIFY = 1 << 1,	     /* there is a key */
-	NODE_PIPE = 1 << 2,	     /* RFC 3443 §3.2 */
+	NODE_PIPE = 1 << 2,	     /* the pipe model of TTL (RFC 3443 §3.2) */
 	NODE_RULES = 1 << 3,
 	NODE_WEAK_ORDER = 1 << 4,    /* the CPU may let one load overtake another */
 	NODE_DOMAIN = 1 << 5,	     /* there is a domain block or source */
 	NODE_VPN_ADDRESSES = 1 << 6, /* the host has an address in a VPN that is no VRF */
 	NODE_TRACE = 1 << 7,
-	NODE_IP_RULES = 1 << 8, /* a table has a chain of them */
+	NODE_IP_RULES = 1 << 8, /* some table has conditions compiled from ip rules */
 	NODE_PROXY_ND = 1 << 9,
 	NODE_UDP_TUNNELS = 1 << 10, /* MPLS over UDP ends here */
 };
 
 struct settings {
-	/* A multiple of QUESTIONS; moves on after every change to what a lookup finds. */
+	/* A multiple of QUESTIONS. It advances after every change that a lookup could see. */
 	__u64 generation;
 	__u64 key_generation;
 	__u64 hash_seed;
@@ -32,7 +32,7 @@ struct settings {
 	__u32 modes;
 	__u32 counters_per_row;
 	__u32 ports_per_row;
-	__u32 daemon_row; /* a row of every per-CPU array, for injected packets */
+	__u32 daemon_row; /* the row of the per-CPU arrays that injected packets use */
 	__u32 clock;	  /* seconds, as of the daemon's last tick */
 	__u32 zero;
 	__u32 first_rule;

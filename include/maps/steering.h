@@ -5,19 +5,20 @@
 #include "maps/conditions.h"
 
 struct route_entry {
-	ref_t next;		/* REF_NONE: look the packet up */
-	__u32 counter;		/* or 0 */
-	ref_t fallback;		/* taken if `next` has no valid policy, unless 0 */
-	__u16 mtu;		/* or 0; an entry that has one has no counter */
-	__u16 in_kernel;	/* it is the kernel's own, which has applied it to what it sends */
-	union ip6_addr service; /* for the policy's list to end with, unless zero */
+	ref_t next;	/* REF_NONE: look the packet up */
+	__u32 counter;	/* or 0 */
+	ref_t fallback; /* where to go if `next` has no valid policy, or 0 */
+	__u16 mtu;	/* or 0; an entry that has one has no counter */
+	/* It is the kernel's own route, so what the kernel sends has been through it already. */
+	__u16 in_kernel;
+	union ip6_addr service; /* the service SID that ends the policy's segment list, or zero */
 };
 
 /* A rule's condition on the source or the destination. */
 struct rule_end {
 	struct masked_addr addresses;
 	__u16 first_port;
-	__u16 last_port; /* 0 for any, or none */
+	__u16 last_port; /* 0 matches any port, and a packet that has none */
 	__u32 zero;
 };
 

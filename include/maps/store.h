@@ -7,7 +7,7 @@
 /* The verifier's bound on a variable offset, and so on a direct array (bpf/store.h). */
 enum {
 	MAX_DIRECT_BYTES = 1 << 29,
-	/* In a packed array, an entry takes only as many of these as it uses, from its start. */
+	/* An entry of a packed array takes only as many units as its used part needs. */
 	PACKED_UNIT = 16,
 };
 
