@@ -21,7 +21,7 @@ struct initiator {
 	unsigned int unanswered;
 	int64_t last_sent;
 	int64_t last_answered;
-	int64_t patient_until; /* no answer can be expected before */
+	int64_t patient_until; /* no failure is declared before this time */
 	int64_t held_until;
 	uint64_t failures;
 };
@@ -67,8 +67,9 @@ static int64_t detection_time(const struct initiator *initiator)
 }
 
 /*
- * It counts probes, so that nothing is missed while this thread is kept from running; and time,
- * since jitter can put two probes between two answers that are both late.
+ * A failure needs both enough unanswered probes and enough time. Probes are counted so that a time
+ * in which this thread did not run is no failure. Time is measured because jitter can put two
+ * probes between two answers that are merely late.
  */
 static void detect(struct initiator *initiator, int64_t now)
 {
@@ -88,7 +89,7 @@ static void begin(struct initiator *initiator)
 	initiator->configured = UINT32_MAX;
 }
 
-/* §7.3.3: faster probes need a round trip before their answers begin. */
+/* §7.3.3: after the probes speed up, the answers take a round trip to do the same. */
 static void be_patient(struct initiator *initiator, int64_t until)
 {
 	initiator->patient_until = MAX(initiator->patient_until, until);

@@ -5,11 +5,12 @@
 #include "monitor/session.h"
 
 enum sbfd_verdict {
-	SBFD_STARTING, /* the first answer may yet come */
+	SBFD_STARTING, /* the first answer may still come */
 	SBFD_DOWN,
 	SBFD_HOLDING, /* up again, for less than the hold-down */
 	SBFD_UP,
-	SBFD_ADMIN_DOWN, /* the reflector says so, which shows that it is reached (§7.3.3) */
+	/* The reflector reports AdminDown, which shows that it is reachable (§7.3.3). */
+	SBFD_ADMIN_DOWN,
 };
 
 enum {

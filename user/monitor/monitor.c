@@ -103,7 +103,7 @@ static char *why_down(const struct list_state *list, const struct monitor_report
 		return list->down && policy_active_path(list->path->policy) ?
 			       g_strdup("S-BFD is up again, and its hold-down is running") :
 			       NULL;
-	/* A list that has only now been given a monitor keeps its traffic meanwhile. */
+	/* A list that has just been given a monitor keeps its traffic while the session starts. */
 	if (!report->obstacle && report->sbfd.verdict == SBFD_STARTING && !list->down)
 		return NULL;
 	if (report->obstacle)
@@ -147,7 +147,10 @@ static bool any_starting(void)
 	return false;
 }
 
-/* The last daemon's programs forward until it is known which lists work, so no traffic moves. */
+/*
+ * At a restart the previous daemon's programs keep forwarding until it is known which lists work,
+ * so that no traffic moves needlessly.
+ */
 static void await_first_answers(void)
 {
 	int64_t deadline = g_get_monotonic_time() + SBFD_START_TIME;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Keeps a session for each list that asks for one, and moves traffic on S-BFD's word. */
+/* Keeps a session for each monitored segment list, and moves traffic when S-BFD changes state. */
 #pragma once
 
 #include <event2/event.h>

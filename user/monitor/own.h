@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The addresses that a reflector may answer from, for the thread, which cannot ask the model. */
+/* The addresses that a reflector may answer from. The monitors' thread cannot read the model. */
 #pragma once
 
 #include "model/model.h"

@@ -18,7 +18,7 @@ static bool is_own(const struct addr *addr)
 	return addr->family && mirror_route(&key);
 }
 
-/* By choice one that does not go down with a link. */
+/* Prefers an address that does not go down with a link. */
 static struct addr source_for(const struct monitor *monitor, const struct addr *endpoint)
 {
 	const struct addr *outer = &model_srv6(installed_model())->source;
@@ -34,7 +34,7 @@ const char *probe_frame_build(struct probe_frame *probe, const struct list_state
 			      const struct session *session, uint16_t port)
 {
 	const struct addr *endpoint = &list->path->policy->policy->endpoint;
-	/* RFC 7881 §5.1: a probe that comes out of its labels too early must go no further. */
+	/* RFC 7881 §5.1: a probe that loses its labels too early must not be routed further. */
 	bool unroutable = list->list.labels->len || !addr_is_unicast(endpoint);
 	g_autofree char *obstacle = list->node ? fwd_obstacle(list->node) : NULL;
 	g_autoptr(GByteArray) frame = NULL;
@@ -54,7 +54,7 @@ const char *probe_frame_build(struct probe_frame *probe, const struct list_state
 	frame = datagram_frame(&probe->datagram);
 	if (!exchange_rehearse(list->node->ref, frame, &probe->ifindex))
 		return "the list does not lead out of this node";
-	/* Only now, for the labels have taken theirs from it. */
+	/* The TTL is set only now, because the labels copied theirs from it. */
 	if (list->list.labels->len)
 		datagram_set_ttl(&probe->datagram, frame, 1);
 	probe->frame = g_steal_pointer(&frame);

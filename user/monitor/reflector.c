@@ -16,7 +16,10 @@
 /* Microseconds. */
 enum {
 	DEFAULT_MIN_RX = 1000,
-	/* Asked of initiators as the daemon stops. Less their jitter, it is 3 s for each probe. */
+	/*
+	 * The interval that initiators are asked for as the daemon stops. Even with their jitter,
+	 * that leaves 3 s between probes.
+	 */
 	RESTART_MIN_RX = 4 * G_USEC_PER_SEC,
 	FAREWELL_MARGIN = 50000,
 	LONGEST_FAREWELL = G_USEC_PER_SEC,
@@ -39,7 +42,7 @@ struct listener {
 };
 
 static struct listener listeners[PROBE_PROTOCOLS];
-static GHashTable *own; /* addresses; NULL while there is no reflector */
+static GHashTable *own; /* the set from own_addresses(); NULL while there is no reflector */
 static bool stopping;
 static int64_t all_heard_by; /* when every initiator will have sent once more */
 
@@ -91,7 +94,7 @@ static struct responder *reflect_stamp(struct datagram *datagram)
 	return datagram->len ? responder_of(&listeners[PROBE_STAMP], 0) : NULL;
 }
 
-/* The socket would answer it over IPv4, even at 127.0.0.1. */
+/* The socket would answer an IPv4-mapped source over IPv4, even at 127.0.0.1. */
 static bool is_mapped(const struct addr *addr)
 {
 	struct addr loopback = loopback_destination(AF_INET6);
@@ -100,7 +103,10 @@ static bool is_mapped(const struct addr *addr)
 	return prefix_contains(&mapped, addr);
 }
 
-/* RFC 7881 §6 and §7. S-BFD's answers are known by their port, and STAMP's by what they hold. */
+/*
+ * RFC 7881 §6 and §7. A reflector must not answer another's answer. S-BFD's are recognised here by
+ * their source port, and STAMP's later by their contents.
+ */
 static bool has_sound_source(const struct datagram *datagram)
 {
 	uint16_t port = datagram->source_port;
@@ -125,7 +131,10 @@ static void on_probe(struct udp_socket *udp, struct datagram *datagram)
 		responder->refused++;
 }
 
-/* RFC 7881 §6.1. A probe that ends here by its TTL or its tunnel may be addressed to anyone. */
+/*
+ * RFC 7881 §6.1. A probe that ends here because its TTL ran out or its tunnel ended may have any
+ * destination. The answer comes from that address only if it is this node's.
+ */
 static void on_handed_over(struct datagram *datagram)
 {
 	if (!own || !g_hash_table_contains(own, &datagram->destination))
@@ -227,7 +236,7 @@ void reflectors_settle(const struct model *model)
 	}
 }
 
-/* Returns how long it will take. */
+/* Starts asking initiators to slow down, and returns how long it takes until all have heard. */
 static int64_t begin_farewell(void)
 {
 	int64_t now = g_get_monotonic_time();

@@ -7,14 +7,15 @@
 
 struct reflector_report {
 	uint16_t port;
-	int failure; /* the errno with which that could not be opened, or 0 */
+	int failure; /* the errno from opening that port, or 0 */
 	uint64_t reflected;
-	uint64_t refused;   /* for their source, or for want of a route back to it */
-	uint64_t malformed; /* all on its port, with those for an unknown discriminator */
+	uint64_t refused; /* because of their source, or because there is no route back to it */
+	/* For the whole port; it includes probes for an unknown discriminator. */
+	uint64_t malformed;
 };
 
-/* Makes the reflectors those of the model. */
+/* Brings the reflectors in line with the model. */
 void reflectors_settle(const struct model *model);
-/* Takes a moment to ask initiators for patience, if there are any. */
+/* If there are S-BFD initiators, first waits to tell each to slow down for the restart. */
 void reflectors_stop(void);
 struct reflector_report reflector_report(const struct reflector *reflector);

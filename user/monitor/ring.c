@@ -12,7 +12,7 @@
 #include "slowpath/packet.h"
 
 enum {
-	TURN = 64 /* probes, after which the timers have theirs */
+	TURN = 64 /* probes, after which the timers get to run */
 };
 
 static struct {
@@ -29,7 +29,7 @@ static int on_record(void *context G_GNUC_UNUSED, void *record, size_t size G_GN
 	struct datagram datagram;
 	LOCK_UNTIL_RETURN();
 
-	/* A sender at the far end of a veth or a tap may have left it to the hardware. */
+	/* A sender at the far end of a veth or a tap may have left the checksum to the hardware. */
 	checksum_complete_offloaded(guess_ethertype(probe.packet, probe.len), probe.packet,
 				    probe.len);
 	if (!datagram_parse(&datagram, probe.packet, probe.len))

@@ -5,8 +5,9 @@
 #include "monitor/datagram.h"
 
 /*
- * Has the monitors' thread call `receive`, with the lock held. The datagram has no destination, and
- * no payload if its packet is damaged. Does nothing if the ring is open; sets errno if it fails.
+ * Has the monitors' thread call `receive`, with the lock held. A damaged packet gives a datagram
+ * with only its destination port. Does nothing if the ring is open already, and sets errno if it
+ * fails.
  */
 bool ring_open(int map_fd, void (*receive)(struct datagram *datagram));
 void ring_close(void);

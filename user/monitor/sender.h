@@ -4,7 +4,7 @@
 
 #include "monitor/session.h"
 
-/* Delays are those of round trips less the time in the reflector, in nanoseconds. */
+/* Delays are round-trip times less the time spent in the reflector, in nanoseconds. */
 struct stamp_report {
 	uint64_t lost;
 	uint64_t delay, min_delay, max_delay, delay_sum;

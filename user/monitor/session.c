@@ -23,7 +23,8 @@ bool sessions_start(GError **error)
 	if (link_socket < 0)
 		return refuse(error, "cannot open a packet socket: %s", g_strerror(errno));
 	/*
-	 * Like what XDP sends; and so no egress program, of this run or the last, steers it again.
+	 * Probes bypass the qdisc, as XDP's packets do. So no egress program, of this daemon or the
+	 * previous one, steers them again.
 	 */
 	setsockopt(link_socket, SOL_PACKET, PACKET_QDISC_BYPASS, &(int){ 1 }, sizeof(int));
 	setsockopt(link_socket, SOL_SOCKET, SO_SNDBUFFORCE, &(int){ SEND_BUFFER }, sizeof(int));
@@ -35,7 +36,7 @@ void sessions_stop(void)
 	close(link_socket);
 }
 
-/* One that cannot leave is lost like any other. */
+/* A probe that cannot be sent counts as lost, like any other. */
 static void send_probe(const struct probe_frame *probe, const uint8_t *payload)
 {
 	const struct eth *eth;
@@ -105,7 +106,7 @@ void session_update(struct session *session, const struct monitor *settings,
 	session->probe = *probe;
 }
 
-/* Or a callback that is under way would set it again. */
+/* Takes the timer under the lock, so that a running callback cannot set it again. */
 static struct event *take_timer(struct session *session)
 {
 	LOCK_UNTIL_RETURN();

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Probes down one segment list, from a frame that was built beforehand, and their answers. */
+/* Sends probes along one segment list, from a prebuilt frame, and receives their answers. */
 #pragma once
 
 #include "model/monitor.h"
@@ -43,7 +43,7 @@ struct session {
 bool sessions_start(GError **error);
 void sessions_stop(void);
 
-/* NULL, with errno set, if there is no socket to be had. It begins with its first frame. */
+/* NULL, with errno set, if no socket can be opened. The session starts when it is given a frame. */
 struct session *session_new(const struct session_type *type);
 /* Takes over the frame. */
 void session_update(struct session *session, const struct monitor *settings,

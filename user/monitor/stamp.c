@@ -44,8 +44,9 @@ void stamp_write(uint8_t bytes[STAMP_SIZE], uint32_t sequence, int64_t now)
 }
 
 /*
- * Two reflectors must never answer each other, and ports do not tell, for a sender may use 862 too.
- * Only an answer has two timestamps of about the same time; TWAMP's padding need not be zero.
+ * Two reflectors must never answer each other. The ports do not tell an answer from a probe, since
+ * a sender may use 862 too, and nor do zero fields, since TWAMP's padding need not be zero. But
+ * only an answer has two timestamps of about the same time.
  */
 static bool is_answer(const struct wire *wire)
 {
@@ -72,7 +73,7 @@ size_t stamp_reflect(uint8_t *bytes, size_t len, uint8_t ttl, int64_t arrived, i
 	return len > sizeof(wire) ? len : sizeof(wire);
 }
 
-/* Both formats begin with 32 bits of seconds, which wrap. PTP goes on in nanoseconds. */
+/* Both formats begin with 32 bits of seconds, which wrap. In PTP's, nanoseconds follow. */
 static int64_t elapsed(uint64_t from, uint64_t to, bool ptp)
 {
 	int64_t seconds = (int32_t)((to >> 32) - (from >> 32));

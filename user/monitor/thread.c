@@ -20,8 +20,8 @@ static struct {
 static void *run(void *unused G_GNUC_UNUSED)
 {
 	/*
-	 * A busy host must not look like a broken path. With the right to neither, it runs as it
-	 * is.
+	 * A busy host must not look like a broken path, so the thread asks for real-time priority,
+	 * or else the highest ordinary one. If both are refused, it runs as it is.
 	 */
 	if (pthread_setschedparam(pthread_self(), SCHED_RR, &(struct sched_param){ 1 }))
 		setpriority(PRIO_PROCESS, gettid(), PRIO_MIN);
@@ -44,7 +44,7 @@ static void allow_many_files(void)
 		setrlimit(RLIMIT_NOFILE, &(struct rlimit){ files.rlim_max, files.rlim_max });
 }
 
-/* The main thread must not be kept from running while it holds the lock. */
+/* Priority inheritance keeps the main thread running while it holds the lock. */
 static void make_lock(void)
 {
 	pthread_mutexattr_t attributes;

@@ -3,7 +3,8 @@
  * The monitors' thread. The main loop can be busy for seconds, and a probe cannot wait for it.
  *
  * Its callbacks hold the lock, and touch neither the model nor the data plane. The main thread
- * takes the lock briefly, and never holds it while it frees an event, which waits for the callback.
+ * takes the lock briefly, and never holds it while it frees an event, since that waits for the
+ * event's callback.
  */
 #pragma once
 

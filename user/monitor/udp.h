@@ -12,7 +12,10 @@ struct udp_socket {
 	void (*receive)(struct udp_socket *udp, struct datagram *datagram);
 };
 
-/* On any free port for 0. `timed`: the kernel tells when each arrived. Sets errno if it fails. */
+/*
+ * Port 0 is any free port. With `timed`, the kernel timestamps each datagram. Sets errno on
+ * failure.
+ */
 bool udp_open(struct udp_socket *udp, uint16_t port, bool timed);
 void udp_close(struct udp_socket *udp);
 /* Sends a datagram back, from its destination if it has one. False if the kernel has no route. */

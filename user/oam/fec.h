@@ -7,9 +7,9 @@
 
 /* Whether the segment ends here. `label` was popped for it, and may be implicit null. */
 enum return_code fec_check_end(const struct fec *fec, uint32_t label, const struct link *ingress);
-/* Whether `label` is the one that this node forwards it by. */
+/* Whether `label` is this node's label for the FEC. */
 enum return_code fec_check_transit(const struct fec *fec, uint32_t label);
-/* The label that this node would send it under, or 0. */
+/* This node's label for the FEC, or 0. */
 label_t fec_label(const struct fec *fec);
 
 /* `link` may be NULL. */

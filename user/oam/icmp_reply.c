@@ -45,8 +45,9 @@ static struct span find_labels(const uint8_t *bytes, size_t len)
 }
 
 /*
- * Returns where the quote ends. The length that an error gives it is no guide: old routers give
- * none (RFC 4884 §5.5), and IOS XR leaves out its padding.
+ * Finds the label stack in an ICMP error, and returns where the quoted packet ends. The length that
+ * the error states is not used: old routers state none (RFC 4884 §5.5), and IOS XR leaves out its
+ * padding.
  */
 static size_t seek_labels(struct span *labels, const uint8_t *quote, size_t len)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Reads the ICMP message that a probe has drawn. A pure function. */
+/* Reads the ICMP message that answers a probe. A pure function. */
 #pragma once
 
 #include "oam/lsp_message.h"
@@ -15,7 +15,7 @@ struct icmp_reply {
 	/* The rest is only for an error. */
 	struct span payload;	 /* of the probe, as far as it is quoted */
 	struct ip_packet quoted; /* the outermost header, as the hop saw it */
-	bool tunnelled;		 /* that is not the probe's own */
+	bool tunnelled;		 /* the quoted header is a tunnel's, and not the probe's own */
 	struct span labels;	 /* RFC 4950 */
 };
 

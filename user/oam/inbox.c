@@ -72,7 +72,7 @@ static void on_readable(evutil_socket_t fd, G_GNUC_UNUSED short what, void *cont
 	inbox->deliver(&letter, inbox->context);
 }
 
-/* The kernel's timestamps leave the daemon's other work out of a round trip. */
+/* The kernel's timestamps keep the daemon's own delays out of the round-trip time. */
 static struct event *listen_to(struct event_base *loop, struct inbox *inbox, int family, int type,
 			       int protocol)
 {

@@ -22,6 +22,6 @@ struct inbox;
 struct inbox *inbox_open(struct event_base *loop, int family,
 			 void (*deliver)(const struct letter *letter, void *context), void *context,
 			 GError **error);
-/* Its UDP port, which no other has, and so also serves as ICMP's identifier. */
+/* Its UDP port. No other inbox has it, so it also serves as the ICMP identifier. */
 uint16_t inbox_port(const struct inbox *inbox);
 void inbox_close(struct inbox *inbox);

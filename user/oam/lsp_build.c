@@ -115,7 +115,9 @@ static void put_multipath(GByteArray *out, const struct multipath *multipath)
 	end_tlv(out, start);
 }
 
-/* §3.4.1.3, with no peer. §4.5.1: a Nil FEC stands for a label whose own FEC is not told. */
+/*
+ * §3.4.1.3, with no peer address. §4.5.1: a Nil FEC stands for a label whose FEC is not revealed.
+ */
 static void put_fec_change(GByteArray *out, uint8_t operation)
 {
 	size_t start = begin_tlv(out, SUB_FEC_CHANGE);

@@ -69,7 +69,7 @@ struct multipath {
 	uint8_t info[LSP_MAX_MULTIPATH];
 };
 
-/* §3.4. In its labels a protocol stands where a TTL would. */
+/* A downstream mapping (§3.4). In its label entries, a protocol takes the place of the TTL. */
 struct lsp_mapping {
 	bool is_old; /* the Downstream Mapping of Appendix A.2, which has no code and no FEC changes
 		      */
@@ -77,10 +77,11 @@ struct lsp_mapping {
 	bool wants_arrival; /* the I flag */
 	struct addr address;
 	struct addr interface; /* none if it is unnumbered */
-	uint32_t index;	       /* of an interface that is */
+	uint32_t index;	       /* the index of an unnumbered interface */
 	uint8_t code, subcode;
 	struct label_stack labels;
-	unsigned int pops, pushes; /* of the FEC stack, in that order. What is pushed is Nil. */
+	/* Changes to the FEC stack, in that order; only Nil FECs are pushed. */
+	unsigned int pops, pushes;
 	struct multipath multipath;
 };
 
@@ -128,10 +129,13 @@ enum {
 	PAD_COPY = 2,
 };
 
-/* False if it is malformed. Then it has only its header, or no `type` if that is unreadable too. */
+/*
+ * False if it is malformed. Then only its header is filled in, and `type` is 0 if even that is
+ * unreadable.
+ */
 bool lsp_message_parse(struct lsp_message *message, const uint8_t *bytes, size_t len);
 GByteArray *lsp_message_build(const struct lsp_message *message);
 
-/* As much of it as there is room for. */
+/* Reads as many entries as there is room for. */
 struct label_stack label_stack_read(const uint8_t *bytes, size_t len);
 const char *return_code_text(uint8_t code);

@@ -53,7 +53,7 @@ static bool wants_reply(const struct lsp_message *request, const struct arrival 
 	return request->reply_mode == REPLY_UDP || request->reply_mode == REPLY_UDP_WITH_ALERT;
 }
 
-/* To share out a multipath set takes hundreds of runs of the pipeline. */
+/* Dividing a multipath set takes hundreds of runs of the pipeline, so it has a lower limit. */
 static bool within_limits(const struct lsp_message *request)
 {
 	static struct rate replies = { .per_second = 1000, .burst = 100 };

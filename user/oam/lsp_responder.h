@@ -7,7 +7,7 @@
 enum lsp_outcome {
 	LSP_ANSWERED,
 	LSP_UNANSWERED, /* it asked for no reply that this node can give */
-	LSP_MALFORMED,	/* whether or not it could be told so */
+	LSP_MALFORMED,	/* whether or not a reply said so */
 	LSP_SUPPRESSED,
 	LSP_OUTCOMES,
 };

@@ -7,13 +7,13 @@
 #include "oam/multipath.h"
 #include "oam/rehearsal.h"
 
-/* A request under judgement. */
+/* The state of the checks on one request. */
 struct hearing {
 	const struct lsp_message *request;
 	const struct arrival *arrival;
-	const struct lsp_mapping *expected; /* what the hop before said, or NULL */
-	unsigned int top;		    /* the first label that is not just popped */
-	uint32_t popped;		    /* the last that ended a segment, or implicit null */
+	const struct lsp_mapping *expected; /* the mapping from the previous hop, or NULL */
+	unsigned int top;   /* the index of the first label that this node does more than pop */
+	uint32_t popped;    /* the last label that ended a segment here, or implicit null */
 	unsigned int shims; /* explicit nulls at the bottom that stand for no segment */
 	struct lsp_message *reply;
 };
@@ -107,7 +107,9 @@ static bool came_as_expected(const struct hearing *hearing)
 	       !memcmp(&said, &got, sizeof(said));
 }
 
-/* Counted from the bottom, which is 1. §4.4.1: none is checked under a Nil FEC. */
+/*
+ * The FEC at `depth`, where the bottom is 1. §4.4.1: below a Nil FEC at the top, none is checked.
+ */
 static const struct fec *fec_at(const struct hearing *hearing, unsigned int depth)
 {
 	static const struct fec nil = { .type = FEC_NIL };
@@ -133,7 +135,7 @@ static bool follows_a_pop(const struct hearing *hearing)
 		label_at(&expected->labels, 0) == LABEL_IMPLICIT_NULL);
 }
 
-/* RFC 8287 §7.2: the FECs above `depth` go, once the lowest of them has ended. */
+/* RFC 8287 §7.2: the FECs above `depth` are popped, if the lowest of them ends here. */
 static unsigned int count_ended(const struct hearing *hearing, unsigned int depth)
 {
 	unsigned int count = hearing->request->fec_count;
@@ -141,7 +143,9 @@ static unsigned int count_ended(const struct hearing *hearing, unsigned int dept
 	return count > depth && !check_end(hearing, depth + 1) ? count - depth : 0;
 }
 
-/* The FECs that the labels from the top on stand for. §3.2.17: a Router Alert may have a Nil. */
+/*
+ * How many FECs the remaining labels stand for. §3.2.17: a Router Alert label may have a Nil FEC.
+ */
 static unsigned int count_fecs(const struct hearing *hearing)
 {
 	const struct label_stack *stack = &hearing->arrival->labels;
@@ -278,7 +282,7 @@ static unsigned int count_shims(const struct lsp_message *request, const struct 
 	return shims;
 }
 
-/* Step 3. Returns the way of the first label that is switched, or NULL. */
+/* Step 3. Returns the forwarding node of the first label that is switched, or NULL. */
 static const struct fwd_node *pop_own_labels(struct hearing *hearing)
 {
 	const struct label_stack *stack = &hearing->arrival->labels;

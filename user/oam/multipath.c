@@ -88,7 +88,7 @@ static void add_to_ranges(const struct sharing *sharing, struct multipath *share
 	append(sharing, share, number);
 }
 
-/* A hash scatters neighbours, so each address may need a range of its own. */
+/* The hash scatters adjacent addresses, so each may need a range of its own. */
 static void share_ranges(const struct sharing *sharing)
 {
 	const struct multipath *offered = sharing->offered;

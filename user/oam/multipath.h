@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Shares a request's multipath set out among a reply's mappings (RFC 8029 §3.4.1.1.1). */
+/* Divides a request's multipath set among a reply's mappings (RFC 8029 §3.4.1.1.1). */
 #pragma once
 
 #include "oam/lsp_message.h"

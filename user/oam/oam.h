@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* What other nodes' OAM asks of this one: copies for the O-flag, and LSP ping's replies. */
+/* Serves other nodes' OAM: it keeps copies for the O-flag, and answers LSP ping. */
 #pragma once
 
 #include <jansson.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The three kinds of probe: how each is written, and known again when an error quotes it. */
+/* The three kinds of probe: how each is built, and recognised when an error quotes it. */
 #pragma once
 
 #include "oam/icmp_reply.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The way that one probe takes. It is laid anew for each, so probes follow the configuration. */
+/* The path that one probe takes. It is built anew for each, so probes follow the configuration. */
 #pragma once
 
 #include "dataplane/fib/fwd_node.h"
@@ -15,7 +15,7 @@ struct probe_path {
 
 typedef struct probe_path probe_path_t;
 
-/* A policy's lists take turns. The course needs clearing, before the loop runs again. */
+/* `turn` chooses among a policy's lists. Clear the path before the event loop runs again. */
 bool probe_path_build(struct probe_path *probe_path, const struct probe_options *options,
 		      unsigned int turn, GError **error);
 void probe_path_clear(struct probe_path *probe_path);

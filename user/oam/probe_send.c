@@ -38,8 +38,8 @@ static size_t srh_in(const struct layer *layer)
 }
 
 /*
- * Takes out the probe's IPv6 header, so that the tunnel's becomes its own. Unlike an inserted SRH,
- * that one may be reduced or signed.
+ * Removes the probe's IPv6 header, so that the tunnel's header and SRH become its own. Unlike an
+ * inserted SRH, such an SRH can be reduced or signed.
  */
 static void adopt_outer_header(struct punt *punt)
 {
@@ -74,7 +74,10 @@ static void set_hops(const struct layer *layer, uint8_t hops)
 	}
 }
 
-/* RFC 8287 §7.5: a pipe hands no TTL on, so each label gets what would be left for it. */
+/*
+ * RFC 8287 §7.5: in the pipe model a pop does not copy the TTL down, so each label is given the TTL
+ * that would be left when it comes to the top.
+ */
 static void stagger_labels(const struct layer *layer, const struct probe_marks *marks)
 {
 	size_t end = label_stack_len(layer->bytes, layer->len);
@@ -192,7 +195,7 @@ bool probe_send(const struct probe_path *probe_path, const struct probe_marks *m
 	}
 	if (probe_path->own_srh)
 		adopt_outer_header(punt);
-	/* The pipeline measured it with the header that has now gone. */
+	/* The pipeline's check of the MTU included the header that has just been removed. */
 	if (done.reason == REASON_TOO_BIG && punt->len > done.detail)
 		return refuse_dropped(&done, error);
 	if (!amend(punt, marks, error))

@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Sends a probe: the pipeline routes it, and what only a probe needs is then written in. */
+/* Sends a probe. The pipeline routes it, and then its hop limits and O-flag are written in. */
 #pragma once
 
 #include "oam/probe_path.h"
 
 struct probe_marks {
-	uint8_t hops;	     /* for the outermost header; 0 leaves every header as it is */
-	uint8_t tunnel_hops; /* how many of those an SRv6 tunnel hides from the probe inside */
-	/* How many go by before each label is on top, from the bottom label up. */
+	uint8_t hops; /* the hop limit of the outermost header; 0 leaves every header as it is */
+	/*
+	 * How many of those hops are inside an SRv6 tunnel, and do not decrement the probe within.
+	 */
+	uint8_t tunnel_hops;
+	/* The hops that pass before each label comes to the top, from the bottom label up. */
 	uint8_t hops_before[MAX_STACK_DEPTH];
 	bool only_labels; /* the probe's own TTL stays, as an MPLS echo request's must */
 	bool o_flag;

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* A run of probes: sends them, and tells what became of each. ping and traceroute say when. */
+/*
+ * A run of probes: sends them, and reports what became of each. ping and traceroute set the pace.
+ */
 #pragma once
 
 #include "oam/inbox.h"
@@ -7,10 +9,10 @@
 #include "oam/probe_send.h"
 #include "oam/response.h"
 
-/* Who hears of a run. Neither function is called before prober_start() has returned. */
+/* Receives a run's events. Neither function is called before prober_start() has returned. */
 struct audience {
 	void (*event)(void *context, json_t *event); /* takes the event */
-	void (*over)(void *context);		     /* and it is to call prober_free() */
+	void (*over)(void *context); /* the run has ended, and must be freed with prober_free() */
 	void *context;
 };
 
@@ -30,7 +32,7 @@ struct prober {
 	struct audience audience;
 	struct inbox *inbox;
 	struct event *alarm;
-	json_t *start;	     /* the first event, until it is told */
+	json_t *start;	     /* the first event, until it is delivered */
 	GHashTable *pending; /* by the low 16 bits of their sequence numbers */
 	uint32_t sent;
 	struct probe_form form;

@@ -4,7 +4,7 @@
 #include "dataplane/exchange.h"
 #include "slowpath/build.h"
 
-/* It has no message and its labels do not expire, so that it can never draw a reply itself. */
+/* It has no payload and its labels do not expire, so it can never cause a reply itself. */
 static GByteArray *frame_of(const struct label_stack *labels, const struct ip_packet *request,
 			    const struct addr *destination)
 {

@@ -21,7 +21,7 @@ struct response {
 	json_t *details;	       /* as docs/oam.md lists them */
 };
 
-/* `is_udp`: port unreachable is the reply that was hoped for. */
+/* With `is_udp`, port unreachable counts as the destination's reply. */
 struct response response_to_icmp(const struct icmp_reply *reply, int family, bool is_udp);
 struct response response_to_lsp(const struct lsp_message *reply, const struct lsp_message *request);
 const char *status_name(enum status status);

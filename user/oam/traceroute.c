@@ -6,15 +6,15 @@
 struct traceroute {
 	struct prober prober;
 	struct probe_marks marks;
-	unsigned int waiting; /* labels at the bottom that no hop has had on top */
-	bool told;	      /* whether any hop has said how many that is */
+	unsigned int waiting; /* labels at the bottom that no hop has yet had on top */
+	bool told;	      /* whether any hop has reported the depth of the stack */
 	bool ended;
-	bool learned; /* from this hop */
+	bool learned; /* a reply from this hop has updated the request */
 };
 
 /*
- * RFC 8029 §4.6 and RFC 8287 §7.1. A pushed FEC becomes Nil, since this node may be unable to write
- * its kind. The stack never runs empty.
+ * RFC 8029 §4.6 and RFC 8287 §7.1. A pushed FEC becomes Nil, since this node may not know how to
+ * encode its type. The stack never runs empty.
  */
 static void change_fecs(struct lsp_message *request, unsigned int pops, unsigned int pushes)
 {
@@ -28,7 +28,7 @@ static void change_fecs(struct lsp_message *request, unsigned int pops, unsigned
 	request->fec_count = pushes + kept;
 }
 
-/* RFC 8029 §4.8: from a silent hop to the next mapping, requests vouch for nothing. */
+/* RFC 8029 §4.8: after a silent hop, requests ask for no validation until a mapping comes again. */
 static void follow_lsp(struct lsp_message *request, const struct lsp_message *reply)
 {
 	request->mappings[0] = mapping_to_all_routers(request->mappings->address.family);
@@ -72,7 +72,7 @@ static void hear(struct prober *prober, const struct response *response)
 
 	trace->ended |= response->status != STATUS_TRANSIT && response->status != STATUS_TIMEOUT;
 	/*
-	 * So the probe inside expires at the first hop that is not known to be within the tunnel.
+	 * The inner probe then expires at the first hop that is not known to be within the tunnel.
 	 */
 	if (response->tunnelled)
 		trace->marks.tunnel_hops = trace->marks.hops;

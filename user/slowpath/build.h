@@ -9,9 +9,9 @@ struct ip_header {
 	struct addr destination;
 	uint8_t protocol;
 	uint8_t traffic_class;
-	uint8_t hop_limit; /* 0 for the usual */
+	uint8_t hop_limit; /* 0 for the default */
 	bool dont_fragment;
-	bool router_alert; /* that of MPLS OAM */
+	bool router_alert; /* adds the Router Alert option of MPLS OAM */
 };
 
 GByteArray *ip_packet_build(const struct ip_header *header, const void *payload, size_t len);

@@ -18,7 +18,7 @@ uint64_t checksum_add(uint64_t sum, const void *bytes, size_t len)
 	return sum;
 }
 
-/* RFC 768 and RFC 8200 §8.1, which sum to the same. */
+/* The pseudo-headers of RFC 768 and RFC 8200 §8.1 differ in layout, but are summed alike. */
 uint64_t checksum_pseudo_header(const struct addr *source, const struct addr *destination,
 				uint8_t protocol, size_t len)
 {

@@ -65,7 +65,10 @@ static bool fragment_ip4(const struct punt *punt, struct ip_packet whole,
 	return true;
 }
 
-/* A copy in which the innermost IPv6 header that this node pushed counts as the packet's own. */
+/*
+ * A copy of the punt in which the innermost IPv6 header that this node pushed counts as the
+ * packet's own; or NULL if it pushed none.
+ */
 static struct punt *own_tunnel(const struct punt *punt)
 {
 	struct punt *tunnel = g_memdup2(punt, offsetof(struct punt, packet) + punt->len);
@@ -99,7 +102,7 @@ static GByteArray *cut_ip6(const uint8_t *whole, const struct leading_headers *h
 	return piece;
 }
 
-/* RFC 2473 §7.1 (b) and RFC 8200 §4.5. The innermost tunnel is the one that goes furthest. */
+/* RFC 2473 §7.1 (b) and RFC 8200 §4.5. The innermost tunnel is fragmented, since it ends last. */
 static bool fragment_tunnel(const struct punt *punt, void (*emit)(const struct punt *piece))
 {
 	g_autofree struct punt *tunnel = own_tunnel(punt);

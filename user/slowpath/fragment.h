@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * Fragments IPv4 before its encapsulation, so that the far end of the path need not reassemble. No
- * router may do that to IPv6, so for that it fragments the outer packet, which is this node's own.
+ * router may fragment an IPv6 packet, so for IPv6 it fragments the outer packet, of which this node
+ * is the source.
  */
 #pragma once
 
@@ -9,5 +10,5 @@
 
 #include "maps.h"
 
-/* Gives `emit` each fragment, behind a copy of what was pushed. False if it cannot be done. */
+/* Calls `emit` with each fragment, behind a copy of the pushed headers. False if it cannot. */
 bool fragment(const struct punt *punt, void (*emit)(const struct punt *piece));

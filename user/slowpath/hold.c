@@ -12,7 +12,8 @@ enum {
 	BYTES_PER_NEIGHBOR = 256 << 10,
 	BYTES_IN_ALL = 8 << 20,
 	/*
-	 * Each also takes an entry in the kernel's table, which a scan of a subnet must not fill.
+	 * Neighbours that are being resolved. Each takes an entry in the kernel's table, which a
+	 * scan of a subnet must not fill.
 	 */
 	MAX_WAITING = 256,
 	/* The kernel gives up after three seconds, unless it is told otherwise. */
@@ -59,7 +60,7 @@ static void free_waiting(void *data)
 	g_free(waiting);
 }
 
-/* RFC 4861 §7.2.2: each packet that waited in vain earns an error. */
+/* RFC 4861 §7.2.2: if resolution fails, each packet that waited for it gets an ICMP error. */
 static void finish(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED, void *data)
 {
 	struct waiting *waiting = data;
@@ -86,7 +87,10 @@ static void on_neighbor(const struct neighbor_key *key)
 
 	if (!waiting || !neighbor)
 		return;
-	/* Packets go at once, to stay ahead of later ones. Errors wait for the maps to settle. */
+	/*
+	 * Packets are sent at once, to stay ahead of later ones. Errors are deferred until the maps
+	 * have been updated.
+	 */
 	if (neighbor->state >= NEIGHBOR_STALE)
 		finish(-1, 0, waiting);
 	else if (neighbor->state == NEIGHBOR_FAILED)

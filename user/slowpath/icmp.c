@@ -90,7 +90,7 @@ static bool is_labelled(const struct punt *punt)
 	return punt->own_type == htons(ETHERTYPE_LABELS);
 }
 
-/* Other faults leave no path for an error to follow. */
+/* With any other fault there is no label-switched path for the error to follow. */
 static bool may_answer_labelled(const struct punt *punt, const struct ip_packet *packet,
 				enum answer answer)
 {
@@ -109,7 +109,10 @@ static uint32_t detail_of(const struct punt *punt, enum answer answer, int famil
 	return answer >= ANSWER_BAD_FIELD ? punt->detail : 0;
 }
 
-/* RFC 4950 §7 in RFC 4884 §7: the stack as it came, after a quote of fixed length. */
+/*
+ * Appends the label stack as it arrived (RFC 4950 §7), in an ICMP extension (RFC 4884 §7) that
+ * follows a quote of fixed length.
+ */
 static void append_label_stack(GByteArray *body, const struct punt *punt)
 {
 	size_t stack = punt_prefix_len(punt) - punt->pushed,
@@ -147,7 +150,7 @@ static size_t quote_room(const struct punt *punt, enum answer answer, int family
 
 	if (reports_labels(punt, answer, family))
 		return ICMP_EXTENDED_QUOTE;
-	/* Under labels it must itself fit the link that the packet did not. */
+	/* The error follows the labelled path, so it must fit the link that the packet did not. */
 	if (is_labelled(punt))
 		longest = CLAMP(punt->detail - MIN(punt->detail, punt_prefix_len(punt)),
 				headers + ICMP_EXTENDED_QUOTE, longest);
@@ -201,7 +204,7 @@ static void send_error(const struct punt *punt, enum answer answer, struct messa
 		.traffic_class = packet->family == AF_INET ? INTERNETWORK_CONTROL : 0,
 	};
 
-	/* A traceroute ends when it hears from the SID that it was sent to. */
+	/* A traceroute ends when the SID that it probed answers, so that SID stays the source. */
 	if (answer != ANSWER_PORT_UNREACHABLE)
 		header.source =
 			source_towards(punt->own_table, &packet->source, (int)punt->ifindex);
@@ -220,7 +223,7 @@ void icmp_answer(const struct punt *punt, enum answer answer)
 	struct ip_packet packet;
 	struct message message;
 
-	/* A fault in a header that this node wrote is its own configuration's, not the sender's. */
+	/* The sender is not to blame for a fault in a header that this node pushed. */
 	if (punt->pushed && (answer >= ANSWER_BAD_FIELD || answer == ANSWER_PORT_UNREACHABLE))
 		answer = ANSWER_NO_ROUTE;
 	if (punt->flags & PUNT_ORIGINATED || !punt_parse_own(punt, &packet) || !may_answer(&packet))

@@ -6,6 +6,6 @@
 
 /* Sends what `reason` calls for to the source of the packet, unless the RFCs forbid it. */
 void icmp_report(const struct punt *punt, enum reason reason);
-/* The same, for a reason that calls for no one answer. */
+/* The same, for a reason whose ICMP error depends on the case. */
 void icmp_answer(const struct punt *punt, enum answer answer);
 void icmp_answer_echo(const struct punt *punt);

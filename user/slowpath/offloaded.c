@@ -11,7 +11,10 @@ enum {
 	UDP_CHECKSUM_AT = 6,
 };
 
-/* An unfinished checksum is the sum of the pseudo-header. If it is also right, this keeps it. */
+/*
+ * An unfinished checksum holds the sum of the pseudo-header. A finished one that happens to have
+ * that value comes out unchanged.
+ */
 static void complete(const struct ip_packet *packet, uint8_t *upper, size_t len, size_t field)
 {
 	uint64_t pseudo = checksum_pseudo_header(&packet->source, &packet->destination,

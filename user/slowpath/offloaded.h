@@ -5,5 +5,5 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Finishes that of the innermost packet, unless it is finished. */
+/* Completes the checksum of the innermost packet, unless it is complete already. */
 void checksum_complete_offloaded(uint16_t ethertype, uint8_t *bytes, size_t len);

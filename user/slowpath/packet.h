@@ -14,10 +14,10 @@ enum {
 struct ip_packet {
 	int family;
 	const uint8_t *bytes;
-	size_t len; /* of what is here, which may be less than the header says */
+	size_t len; /* the bytes that are present, which may be fewer than the header says */
 	struct addr source;
 	struct addr destination;
-	/* The upper-layer header; offset 0 if a later fragment or a cut hides it. */
+	/* The upper-layer header. The offset is 0 in a later fragment, or if it was cut off. */
 	size_t upper;
 	uint8_t protocol;
 	bool is_fragment;
@@ -26,12 +26,13 @@ struct ip_packet {
 /* False if it is not of an IP `ethertype`, which is in network order, or is too short. */
 bool ip_packet_parse(struct ip_packet *packet, uint16_t ethertype, const void *bytes, size_t len);
 /*
- * Whether its header agrees with it, or with its beginning if it is `partial`. No label says that
- * it carries IP, and a pseudowire's frame may begin with a 4 or a 6 (RFC 4928 §2).
+ * Whether the IP header is consistent with the packet, or with its beginning if it is `partial`.
+ * This is needed because no label says that it carries IP, and a pseudowire's frame may begin with
+ * a 4 or a 6 (RFC 4928 §2).
  */
 bool ip_packet_is_sound(const struct ip_packet *packet, bool partial);
 bool ip_packet_is_mpls_in_udp(const struct ip_packet *packet);
-/* Gives the UDP header of such a packet, which is at `udp`, its length and its checksum. */
+/* Sets the length and checksum of an MPLS-in-UDP packet's UDP header, which is at `udp`. */
 void udp_tunnel_fit(const struct ip_packet *packet, uint8_t *udp);
 uint16_t ethertype_of(int family);
 /* The EtherType of what a tunnel carries as `protocol`, or 0. */
@@ -47,9 +48,9 @@ struct leading_headers {
 /* False if the packet ends before they do. */
 bool leading_headers_find(struct leading_headers *headers, const uint8_t *ip6, size_t len);
 
-/* 0 if it has no bottom. */
+/* The length of the label stack in bytes, or 0 if it has no bottom. */
 size_t label_stack_len(const uint8_t *bytes, size_t len);
-/* Of what is under a label stack; 0 if it is not IP. */
+/* The EtherType of what is under a label stack, or 0 if that is not IP. */
 uint16_t guess_ethertype(const uint8_t *bytes, size_t len);
 
 /* A header, and all that is after it. */

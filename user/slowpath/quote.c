@@ -11,7 +11,7 @@ static bool parse_srh(struct outer_headers *outer, const uint8_t *srh)
 	return 2 * outer->listed <= srh[offsetof(struct srh, hdr_ext_len)];
 }
 
-/* What is under the labels is left out: its sender is told with its next packet. */
+/* The payload of the labels is not parsed. Its sender learns the MTU from its next packet. */
 static bool parse_udp_tunnel(struct quote *quote, const uint8_t *bytes, size_t len)
 {
 	struct ip_packet packet;

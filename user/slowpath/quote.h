@@ -12,7 +12,7 @@ struct quote {
 	struct ip_packet inner;
 };
 
-/* False unless it has an SRH or is a tunnel's. The result points into `bytes`. */
+/* False unless the quoted packet has an SRH or is a tunnel's. The result points into `bytes`. */
 bool quote_parse(struct quote *quote, const uint8_t *bytes, size_t len);
 /* Whether the two could be one packet, at two points of its path. */
 bool quote_is_of(const struct quote *quote, const struct quote *sent);

@@ -15,7 +15,7 @@ struct fragment {
 };
 
 struct datagram_key {
-	uint32_t table; /* that has the SID */
+	uint32_t table; /* the table that has the SID */
 	uint32_t id;
 	union ip6_addr source, destination;
 };
@@ -78,7 +78,7 @@ static struct datagram *datagram_get(const struct datagram_key *key, uint32_t ta
 	return datagram;
 }
 
-/* Each of its fragments counts as a drop, unless there is no reason. */
+/* Frees the datagram. With a `reason`, each of its fragments counts as a drop. */
 static void datagram_end(struct datagram *datagram, enum reason reason)
 {
 	struct share *share = datagram->share;
@@ -195,7 +195,9 @@ static bool fits(const struct datagram *datagram, const struct fragment *new)
 
 static void add(struct datagram *datagram, const struct fragment *new)
 {
-	/* Each pays for a whole datagram, so that tiny fragments cannot outgrow the bound. */
+	/*
+	 * Each fragment is charged a datagram's overhead, so that tiny ones cannot beat the limit.
+	 */
 	size_t bytes = sizeof(*datagram) + sizeof(*new) + sizeof(*new->punt) + new->punt->len;
 	unsigned int place = 0;
 
@@ -244,7 +246,7 @@ static enum reason join(const struct datagram *datagram, whole_handler *emit)
 	return REASON_NONE;
 }
 
-/* Returns whether it is kept. One that conflicts takes the others with it. */
+/* Returns whether the fragment is kept. One that conflicts discards the whole datagram. */
 static bool take(struct datagram *datagram, const struct fragment *fragment, whole_handler *emit)
 {
 	if (is_repeated(datagram, fragment))

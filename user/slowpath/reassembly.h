@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * Reassembles outer packets at a SID that decapsulates (RFC 8200 §4.5). Each table that SIDs
- * decapsulate into has a share of memory, in which its oldest packet gives way to its newest.
+ * decapsulate into has its own share of memory. When that is full, its oldest packet is dropped.
  */
 #pragma once
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * Gives a reassembled packet back to the pipeline, through the replication device. It is then a
- * received packet like any other: it is checked, counted, answered and delivered as its port's.
+ * received packet like any other: it is checked, counted, answered and delivered as if it had
+ * arrived whole on its port.
  */
 #pragma once
 

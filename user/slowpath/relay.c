@@ -8,11 +8,11 @@
 #include "slowpath/icmp.h"
 
 enum {
-	/* Has all that a flow's hash covers, and is too short to meet an MTU. */
+	/* This covers all that the flow hash reads, and is too short to exceed any MTU. */
 	REHEARSED_LEN = 256
 };
 
-/* The start of the packet, as a whole one. */
+/* The start of the packet, with its length changed so that it looks complete. */
 static GByteArray *shortened_frame(const struct ip_packet *packet)
 {
 	struct eth eth = { .type = ethertype_of(packet->family) };
@@ -34,7 +34,7 @@ static GByteArray *shortened_frame(const struct ip_packet *packet)
 	return frame;
 }
 
-/* Whether the inner packet, in this table, gets the quoted outer header. */
+/* Whether this node would give the inner packet the quoted outer header, if it were in `table`. */
 static bool is_sent_by(const struct quote *quote, uint32_t table)
 {
 	g_autoptr(GByteArray) frame = shortened_frame(&quote->inner);
@@ -54,7 +54,7 @@ static bool is_sent_by(const struct quote *quote, uint32_t table)
 	return false;
 }
 
-/* 0 unless there is just one: the error must never show a VPN another's packet. */
+/* The one table that could have sent it, or else 0. A VPN must never be shown another's packet. */
 static uint32_t table_of_sender(const struct quote *quote)
 {
 	g_autoptr(GArray) tables = pmtu_tables_steering(&quote->inner.destination);
@@ -70,7 +70,7 @@ static uint32_t table_of_sender(const struct quote *quote)
 	return found;
 }
 
-/* Otherwise this node fragments what follows. */
+/* Whether the sender must be told. If not, this node fragments its later packets. */
 static bool must_shrink(const struct ip_packet *packet, size_t len, uint32_t room)
 {
 	if (packet->family == AF_INET6)

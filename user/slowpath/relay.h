@@ -4,5 +4,5 @@
 
 #include "slowpath/quote.h"
 
-/* Says nothing unless the quote shows whose packet it was. `room` is for that packet. */
+/* Sends nothing unless the quote shows whose packet it was. `room` is the MTU for that packet. */
 void relay_too_big(const struct quote *quote, uint32_t room);

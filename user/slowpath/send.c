@@ -63,7 +63,10 @@ static bool send_by_kernel(int bound_to, const struct addr *destination, const v
 	       sendto(fd, packet, len, 0, &to.any, sizeof(to)) >= 0;
 }
 
-/* For a device that needs the packet's route. With none, the kernel would make one up. */
+/*
+ * For a device that needs the packet's kernel route. If there is none, a bound socket would assume
+ * that the destination is on the link, so this checks first.
+ */
 static bool send_by_route(int ifindex, uint16_t ethertype, const void *packet, size_t len)
 {
 	struct ip_packet ip;

@@ -16,10 +16,13 @@ void send_to_mac(int ifindex, const uint8_t *mac, uint16_t ethertype, const void
 struct origin {
 	uint32_t table;
 	bool customer; /* it is about a customer's own packet */
-	bool alert;    /* under labels, it takes a Router Alert label too */
+	bool alert;    /* if it leaves under labels, it gets a Router Alert label too */
 };
 
-/* Through the device that has the address, or its VRF, so that it stays in that table. */
+/*
+ * Delivers to this host through the device that has the address, or its VRF, so that the packet
+ * stays in that table.
+ */
 void send_to_self(int ifindex, const struct addr *destination, const void *packet, size_t len);
 /* Routes the packet, as the fast path would a received one. */
 void send_routed(struct origin origin, uint16_t ethertype, const void *packet, size_t len);

@@ -22,7 +22,7 @@
 #include "slowpath/too_big.h"
 
 enum {
-	/* Packets in one turn, after which the daemon's other work has its own. */
+	/* Packets in one turn, after which the daemon's other work gets to run. */
 	TURN = 64
 };
 
@@ -60,7 +60,10 @@ static void log_hmac_failure(const struct punt *punt)
 			    drop_reasons[punt->reason].meaning);
 }
 
-/* A GSO packet whose frames must be fragmented is cut up by the replication device. */
+/*
+ * Whether a GSO packet was dropped only for want of the replication device, which must segment it
+ * before its frames can be fragmented.
+ */
 static bool lacked_replicator(const struct punt *punt)
 {
 	return punt->reason == REASON_TOO_BIG && punt->flags & PUNT_PARTIAL &&

@@ -4,7 +4,7 @@
 #include "base/collections.h"
 #include "dataplane/exchange.h"
 
-/* One on the peer's own subnet if there is one; and none that could not cross a router. */
+/* Prefers an address in the peer's own subnet, and takes none that could not cross a router. */
 static struct addr address_on(const struct link *link, const struct addr *peer)
 {
 	struct addr found = {};
@@ -25,7 +25,7 @@ static struct addr address_on(const struct link *link, const struct addr *peer)
 	return found;
 }
 
-/* From the link with the lowest index: the loopback, if that has one. */
+/* An address of the table's link with the lowest index, which is the loopback if that has one. */
 static struct addr address_in(uint32_t table, const struct addr *peer)
 {
 	struct addr found = {};
@@ -43,7 +43,9 @@ static struct addr address_in(uint32_t table, const struct addr *peer)
 	return found;
 }
 
-/* RFC 4443 §2.2 and RFC 1812 §4.3.2.4, but the ingress first: traceroute's users expect it. */
+/*
+ * RFC 4443 §2.2 and RFC 1812 §4.3.2.4. The ingress link is preferred, as traceroute's users expect.
+ */
 struct addr source_towards(uint32_t table, const struct addr *peer, int ifindex)
 {
 	static const uint8_t dummy[] = { 192, 0, 0, 8 }; /* RFC 7600 §4.8 */

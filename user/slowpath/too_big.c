@@ -13,7 +13,7 @@
 #include "slowpath/relay.h"
 
 enum {
-	/* Messages in one turn, after which the daemon's other work has its own. */
+	/* Messages in one turn, after which the daemon's other work gets to run. */
 	TURN = 64,
 	/* ICMP_FILTER of <linux/icmp.h>, which clashes with the C library's headers. */
 	RAW_ICMP_FILTER = 1,
