@@ -48,7 +48,7 @@ _Static_assert((int)PACKET_HMAC_REQUIRED == PORT_HMAC_REQUIRED, "a port hands it
 	__be16 type; /* the EtherType */                                                         \
 	__u16 flags;                                                                             \
 	__u16 port;                                                                              \
-	/* In a bridge: its circuit or 0 for a peer, and its Ethernet segment. */                \
+	/* In a bridge: its attachment circuit (0 for a peer), and its Arg.FE2. */               \
 	__u32 member;                                                                            \
 	__u16 fe2;                                                                               \
 	/* The least MTU of its steering routes and segment lists, or 0. */                      \

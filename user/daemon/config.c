@@ -107,7 +107,7 @@ bool config_save(GError **error)
 		return true;
 	if (!config.from_state)
 		return refuse(error, "%s", cause->message);
-	/* The file is as good as it was, and a full disk should not keep a router down. */
+	/* The saved state is still intact, and a full disk should not keep a router down. */
 	log_warning("%s; changes will be refused until that is mended", cause->message);
 	return true;
 }

@@ -24,7 +24,10 @@ struct model *config_model(void);
 bool config_commit(GArray *changes, GBytes *file, GError **error);
 /* Whether a commit would pass its checks. */
 bool config_try(GArray *changes, GError **error);
-/* What makes the configuration equal to a file, or NULL. See config_read() for `problems`. */
+/*
+ * The changes that make the configuration equal to a file, or NULL. config_read() explains
+ * `problems`.
+ */
 GArray *config_changes(const char *path, GBytes *file, const json_t *files, json_t *problems,
 		       GError **error);
 /* Applies the configuration file again, and logs the outcome. */

@@ -24,7 +24,7 @@ enum {
 };
 
 struct stream {
-	struct client *client; /* NULL while no request is being answered with one */
+	struct client *client; /* NULL unless a request is being answered with a stream */
 	void (*closed)(void *context);
 	void *context;
 };
@@ -34,7 +34,7 @@ struct client {
 	struct stream stream;
 	struct bufferevent *socket;
 	GString *line; /* as much of a request as has come */
-	bool leaving;  /* once its reply is out */
+	bool leaving;  /* it is disconnected once its reply has been sent */
 };
 
 static struct {
@@ -62,14 +62,16 @@ static void client_free(struct client *client)
 	g_free(client);
 }
 
-/* Nothing more is read until the reply is out, so a client that does not read piles nothing up. */
+/*
+ * Nothing more is read until the reply is sent, so a client that does not read builds no backlog.
+ */
 static void reply(struct client *client, json_t *message)
 {
 	g_autoptr(GString) text = g_string_new(NULL);
 
 	protocol_print(message, text);
 	json_decref(message);
-	/* Its JSON took many times as much. */
+	/* The JSON tree took many times as much memory as the text. */
 	if (client->line->len + text->len > LARGE_EXCHANGE_BYTES)
 		heap_trim();
 	forget_line(client);
@@ -106,7 +108,10 @@ void stream_end(struct stream *stream, json_t *result)
 	      json_pack("{so s[]}", "result", result, "warnings"));
 }
 
-/* Past the event loop, which is not running; and never to a client that has fallen behind. */
+/*
+ * Writes to the socket directly, since the event loop is not running. A client that has fallen
+ * behind gets no progress.
+ */
 void stream_progress(const char *stage, size_t done, size_t total, void *client)
 {
 	g_autoptr(json_t) message = json_pack("{s{ss sI sI}}", "progress", "stage", stage, "done",

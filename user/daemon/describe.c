@@ -79,6 +79,6 @@ json_t *describe_shown(const struct command *command, GError **error)
 		return describe_all(key->kind, command);
 	object = model_find(config_model(), key->kind, key->name);
 	if (noun_is_settings(command->noun))
-		return describe(object ?: key); /* which holds the defaults */
+		return describe(object ?: key); /* the key holds the defaults */
 	return object ? json_pack("[o]", describe(object)) : describe_missing(key, error);
 }

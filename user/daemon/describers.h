@@ -10,7 +10,10 @@
 /* Every member is optional. */
 struct describer {
 	void (*fields)(const struct object *object, json_t *fields);
-	/* For a kind that is not the data plane's: adds fields too, and says why it is inactive. */
+	/*
+	 * For a kind that the data plane does not install: adds fields, and says why it is
+	 * inactive.
+	 */
 	char *(*inactive)(const struct object *object, json_t *fields);
 	/* The whole answer to `show`, if that has more than the objects. */
 	json_t *(*show)(const struct command *command, GError **error);

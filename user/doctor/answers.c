@@ -13,8 +13,8 @@
 #include "kernel/own_route.h"
 
 enum {
-	SAMPLES = 32, /* of a table's prefixes in each family, since each is a question to the
-			 kernel */
+	/* Prefixes of a table and family to try, since each needs a query to the kernel. */
+	SAMPLES = 32,
 };
 
 struct inquiry {
@@ -63,7 +63,7 @@ static void report_route(json_t *findings, const struct link *link, const struct
 		       "any neighbour on any port will do, and any table that is not in use");
 }
 
-/* One finding for an address, and a leak before a missing route. */
+/* An address gets at most one finding, and a leak takes precedence over a missing route. */
 static void check_routes(const struct inquiry *inquiry, const struct link *link,
 			 const struct addr *own, uint32_t table)
 {

@@ -48,7 +48,10 @@ static void check_seg6(json_t *findings, const char *name)
 		"sysctl -w net/ipv6/conf/%s/seg6_enabled=0", name);
 }
 
-/* The neighbours on an edge link that is numbered from the domain pass for its nodes. */
+/*
+ * If an edge link is numbered from the domain's prefixes, its neighbours look like the domain's
+ * nodes.
+ */
 static void check_numbering(json_t *findings, const struct link *link)
 {
 	hash_for_each(struct domain, domain, model_objects(installed_model(), KIND_DOMAIN))
@@ -67,7 +70,10 @@ static void check_numbering(json_t *findings, const struct link *link)
 		}
 }
 
-/* All the frames of a macvlan on a port are that port's. A bridge may have other members. */
+/*
+ * A port serves all the frames of a macvlan on it, but not those of a bridge, which may have other
+ * members.
+ */
 static bool is_served_below(const struct link *link)
 {
 	return stacked_is_virtual_mac(link) && table_port_below(link->ifindex) != NO_PORT &&

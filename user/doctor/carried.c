@@ -12,7 +12,7 @@
 #include "model/policy.h"
 
 enum {
-	SAMPLES = 8 /* each is a question to the kernel, for each port */
+	SAMPLES = 8 /* few, as each needs a query to the kernel for each port */
 };
 
 static void use_free(void *use)
@@ -150,7 +150,10 @@ bool port_routes(const struct port *port)
 	return link && link->up && !((struct port_entry *)pool_at(POOL_PORTS, port->slot))->circuit;
 }
 
-/* A default route's first addresses are no host's, so one for benchmarks stands in (RFC 6890). */
+/*
+ * The first addresses of a default route are no host's, so a benchmarking address (RFC 6890) is
+ * used instead.
+ */
 struct addr host_in(const struct prefix *prefix)
 {
 	static const uint8_t ip4[4] = { 198, 18, 0, 1 }, ip6[16] = { 0x20, 1, 0, 2, [15] = 1 };
@@ -173,7 +176,7 @@ bool link_is_numbered(const struct link *link, int family)
 	return false;
 }
 
-/* A link's IPv6 setting says only how it behaves in neighbour discovery, until force_forwarding. */
+/* A link's own IPv6 `forwarding` affects only neighbour discovery, unlike force_forwarding. */
 bool link_forwards(const struct link *link, int family)
 {
 	if (family == AF_INET)

@@ -6,7 +6,7 @@
 #include "dataplane/port/port.h"
 #include "dataplane/report.h"
 
-/* Each object is one example among any number, or NULL. "Fed" is by the kernel feed. */
+/* Each object is one example of any number, or NULL. "Fed" means that the kernel feed made it. */
 struct table_use {
 	const struct object *steering; /* a route or a rule */
 	const struct object *fed_route;
@@ -16,13 +16,13 @@ struct table_use {
 
 struct carried {
 	GHashTable *tables[2]; /* for IPv6 and IPv4: a table to its struct table_use */
-	/* The same two: whatever routes packets of the family, by any port. */
+	/* Also for IPv6 and IPv4: an object that routes packets of the family, on any port. */
 	const struct object *any[2], *any_fed[2];
 	const struct object *sid, *fed_sid, *fed_label;
 	const struct object *fed_segments, *fed_labels; /* routes that push them */
 };
 
-/* It takes a walk over every object, so the checks of one run share it, until carried_forget(). */
+/* Finding this visits every object, so the checks of one run share it, until carried_forget(). */
 const struct carried *carried_now(void);
 void carried_forget(void);
 /* Never NULL. */
@@ -38,7 +38,7 @@ struct addr host_in(const struct prefix *prefix);
 bool link_is_numbered(const struct link *link, int family);
 /* Whether the kernel forwards what arrives on it. */
 bool link_forwards(const struct link *link, int family);
-/* With the command that leaves a port's plain IP to the kernel. */
+/* Adds the command that leaves a port's plain IP to the kernel. */
 void mend_transit(json_t *finding, const struct interface *interface);
 /* Such as "route 10.2.0.0/16". Newly allocated. */
 char *object_phrase(const struct object *object);

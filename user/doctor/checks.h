@@ -19,7 +19,7 @@ void check_mtus(json_t *findings);
 void check_neighbors(json_t *findings);
 void check_rules(json_t *findings);
 void check_forwarding(json_t *findings);
-/* sysctls.c, which is part of that */
+/* sysctls.c, which check_forwarding() calls */
 void check_sysctls(json_t *findings);
 /* reverse_path.c */
 void check_reverse_paths(json_t *findings);
@@ -30,17 +30,17 @@ void check_ipsec(json_t *findings);
 void check_against_ipsec(json_t *findings, const struct ipsec *ipsec);
 /* boundary.c */
 void check_boundary(json_t *findings);
-/* answers.c, which is part of that */
+/* answers.c, which check_boundary() calls */
 void check_answers(json_t *findings);
 
 /* remedy.c */
-/* With the command that makes a change, as `srbpf apply --dry-run` would print it. */
+/* Adds the command that makes a change, as `srbpf apply --dry-run` would print it. */
 void mend_by_change(json_t *finding, struct change change);
-/* With one command for a link: `format` has a %s for its name. */
+/* Adds a command for a link. `format` has a %s for its name. */
 #define mend_link(finding, format, name, ...)                         \
 	do {                                                          \
 		g_autofree char *quoted = shell_word(name);           \
 		finding_mend(finding, format, quoted, ##__VA_ARGS__); \
 	} while (0)
-/* For an object that is inactive for this reason. */
+/* Adds the remedy for an object that is inactive for this reason. */
 void mend_inactive(json_t *finding, const struct object *object, const char *reason);

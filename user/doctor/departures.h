@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Where srbpf knowingly routes otherwise than Linux. Each is named only where a packet can tell. */
+/*
+ * Where srbpf routes differently from Linux on purpose. Each is reported only if it affects
+ * traffic.
+ */
 #pragma once
 
 #include "command/finding.h"

@@ -30,7 +30,7 @@ static void check_hook(json_t *findings, const struct port *port)
 				      port->choice.warning),
 			  interface);
 	} else if (link && link_is_bare(link)) {
-		return; /* tc is all that it can have */
+		return; /* tc is the only hook that it can have */
 	} else if (interface->mode == HOOK_GENERIC) {
 		mend_mode(
 			finding_add(findings, SEVERITY_WARNING, "hooks",
@@ -56,7 +56,7 @@ static void check_hook(json_t *findings, const struct port *port)
 	}
 }
 
-/* A filter at priority 1 is all that srbpf cannot get in front of. */
+/* srbpf can get in front of any filter but one at priority 1. */
 static void mend_filter(json_t *finding, const struct port *port)
 {
 	bool ingress = port->tc_faults[INGRESS];
@@ -90,7 +90,7 @@ static void check_filters(json_t *findings, const struct port *port)
 			    port->interface->name);
 }
 
-/* The kernel has a core port's table by a VRF or a rule, and the macvlan was left out of that. */
+/* Finds a macvlan that was left out of the VRF or rule that gives its core port a table. */
 static void check_macvlan(json_t *findings, const struct link *upper)
 {
 	const struct port *port = stacked_is_virtual_mac(upper) ? port_on(upper->lower) : NULL;

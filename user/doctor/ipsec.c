@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* IPsec policies that cover what srbpf sends in the clear. The kernel feed steps aside for them. */
+/*
+ * IPsec policies that cover what srbpf sends in the clear. The kernel feed leaves such traffic to
+ * the kernel by itself.
+ */
 #include "kernel/ipsec.h"
 
 #include "base/collections.h"
@@ -14,7 +17,7 @@ struct inquiry {
 	json_t *findings;
 	const struct ipsec *ipsec;
 	GHashTable *blamed;  /* a set of policies: one finding for each is enough */
-	GHashTable *visited; /* a set of ways */
+	GHashTable *visited; /* a set of forwarding nodes */
 };
 
 static void mend(json_t *finding, const struct ipsec_policy *policy, const struct object *object)

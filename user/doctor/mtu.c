@@ -15,15 +15,15 @@
 #include "doctor/checks.h"
 #include "kernel/framing.h"
 
-/* The most that a packet has grown by, once it has taken a way. */
+/* The most that a packet has grown by, once it has passed a forwarding node. */
 struct growth {
-	const struct object *object; /* that sends it there; NULL if none does */
+	const struct object *object; /* the object that sends it there, or NULL */
 	int bytes;
 };
 
 struct graph_walk {
-	GHashTable *starts; /* from a way to an object whose packets begin there */
-	GHashTable *known;  /* from a way to its struct growth */
+	GHashTable *starts; /* from a forwarding node to an object whose packets begin there */
+	GHashTable *known;  /* from a forwarding node to its struct growth */
 };
 
 static int bytes_pushed(ref_t ref)
@@ -45,7 +45,7 @@ static struct growth larger(struct growth a, struct growth b)
 	return !a.object || (b.object && b.bytes > a.bytes) ? b : a;
 }
 
-/* A way is known before its parents are, which ends a walk that leads back to it. */
+/* A node is entered in `known` before its parents are visited, so a cycle ends the walk. */
 static struct growth growth_through(const struct fwd_node *node, struct graph_walk *walk)
 {
 	struct growth *growth = g_hash_table_lookup(walk->known, node), most = {};
@@ -60,7 +60,7 @@ static struct growth growth_through(const struct fwd_node *node, struct graph_wa
 		most.bytes = ETH_HLEN;
 	for (const GList *parent = node->parents.head; parent; parent = parent->next)
 		most = larger(most, growth_through(parent->data, walk));
-	/* The gate of a policy's list has the reference of what is behind it. */
+	/* A policy list's gate has its child's reference, which must not be counted twice. */
 	if (!node->child_count || node->children->to->ref != node->ref)
 		most.bytes += bytes_pushed(node->ref);
 	return *growth = most;
@@ -102,7 +102,7 @@ static void report_short(json_t *findings, const struct link *link, unsigned int
 		finding_remark(finding, "and on every link of the path");
 }
 
-/* Past its prefix, an address under a SID is that SID's argument, and leads further on. */
+/* An address within a SID's prefix has an argument, which would send the error further on. */
 static bool hears_errors(const struct addr *source, bool udp)
 {
 	struct fib_match match = fib_lookup(TABLE_MAIN, source, false);

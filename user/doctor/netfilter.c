@@ -28,7 +28,10 @@ static const struct port *port_that_forwards(const struct netfilter_chain *chain
 	return NULL;
 }
 
-/* What the kernel used to forward had to pass the chain. What is srbpf's own never did. */
+/*
+ * Traffic that the kernel used to forward passed the chain, so skipping it is a warning. What is
+ * configured in srbpf never passed it, and gets a note.
+ */
 static void check_skipped(json_t *findings, const struct netfilter_chain *chain,
 			  const struct carried *carried)
 {
@@ -73,7 +76,7 @@ static bool is_seen_one_way(const struct link *link, int family, const struct ca
 	return false;
 }
 
-/* A chain that the forward hook jumps to may ask conntrack, if that has any entry. */
+/* If conntrack has any entry, assume that a chain which the forward chain jumps to uses it. */
 static const struct netfilter_chain *stateful_chain(const GArray *chains, int family)
 {
 	bool in_use = host_sysctl("net/netfilter/nf_conntrack_count") > 0;

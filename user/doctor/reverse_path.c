@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* rp_filter, which srbpf's packets skip unless they are for the host. Then it may lose them. */
+/*
+ * rp_filter. The packets that srbpf forwards skip it, but it may drop those that are for the host.
+ */
 #include <errno.h>
 
 #include "base/collections.h"
@@ -56,7 +58,7 @@ static void report_loss(const struct inquiry *inquiry, const struct link *link,
 	finding_remark(finding, "first set it on each other link that should keep it");
 }
 
-/* Whatever is steered is taken to answer through the tunnel. */
+/* Assumes that every steered prefix sends its answers back through the tunnel. */
 static void check_arrival(const struct inquiry *inquiry, const struct link *link,
 			  const struct table_use *use, const struct addr *own)
 {
@@ -72,7 +74,10 @@ static void check_arrival(const struct inquiry *inquiry, const struct link *link
 	}
 }
 
-/* As deliver() has it: by the core port, or from another table by the address's own device. */
+/*
+ * As in deliver(), a packet arrives on the core port or, if it has changed tables, on the device
+ * that has the address.
+ */
 static void check_address(const struct inquiry *inquiry, const struct link *owner,
 			  const struct addr *own, GHashTable *tried)
 {

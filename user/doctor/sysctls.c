@@ -13,7 +13,10 @@ enum {
 	PIPE_TTL = 255
 };
 
-/* A fed object that takes packets of a family from this port, or the port if it is `transit`. */
+/*
+ * An object of the kernel feed that takes a family's packets from this port, or else the port if it
+ * is `transit`.
+ */
 static const struct object *heir(const struct carried *carried, const struct port *port, int family)
 {
 	const struct object *fed = carried_in(carried, port_table(port), family)->fed_route;
@@ -23,7 +26,7 @@ static const struct object *heir(const struct carried *carried, const struct por
 	return fed ?: port->interface->transit ? &port->interface->object : NULL;
 }
 
-/* `transit` asks for forwarding in so many words, so there it is only worth a note. */
+/* `transit` asks for forwarding explicitly, so there it is only worth a note. */
 static json_t *report_override(json_t *findings, const struct port *port,
 			       const struct object *object, const char *setting)
 {
@@ -129,7 +132,9 @@ static void check_ttl_model(json_t *findings)
 			"sysctl -w net/mpls/default_ttl=%d", PIPE_TTL);
 }
 
-/* host_sysctl() has -1 for a setting that is missing, which this one is only without IPv6. */
+/*
+ * host_sysctl() also returns -1 for a missing setting, but this one is missing only without IPv6.
+ */
 static void check_flow_label(json_t *findings)
 {
 	if (host_sysctl("net/ipv6/seg6_flowlabel") == -1)

@@ -10,7 +10,7 @@ enum {
 	ATTRS_TYPES = 64, /* higher types are skipped */
 };
 
-/* A getter gives zero for what is absent or misshapen, so a parser checks once, at its end. */
+/* A getter returns zero for what is absent or malformed, so a parser checks only at its end. */
 struct attrs {
 	const struct nlattr *by_type[ATTRS_TYPES];
 	bool malformed;
@@ -27,5 +27,5 @@ const void *attrs_fixed(struct attrs *attrs, int type, size_t size);
 /* An unsigned integer of any width, in host order. */
 uint64_t attrs_number(struct attrs *attrs, int type);
 struct addr attrs_addr(struct attrs *attrs, int type, int family);
-/* Cut to fit. */
+/* The string is truncated to fit. */
 void attrs_string(const struct attrs *attrs, int type, char *text, size_t size);

@@ -90,7 +90,7 @@ static int make_pair(const char *name, const char *peer)
 	return ask(&request);
 }
 
-/* It may fail, on a kernel without IPv6, which has then nothing to say either. */
+/* This fails on a kernel without IPv6, where there is no such address to prevent. */
 static void forgo_link_local_address(const char *name)
 {
 	struct netlink_request request;

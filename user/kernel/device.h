@@ -9,6 +9,6 @@ enum {
 };
 
 int device_set_promiscuous(const char *name, bool on);
-/* Makes, or mends, a veth pair that is up, silent, and has no offloads. */
+/* Creates or repairs a veth pair that is up, sends nothing of its own, and has no offloads. */
 int device_make_plain_pair(const char *name, const char *peer);
 int device_delete(int ifindex);

@@ -16,7 +16,7 @@ int ethtool_ask(struct mnl_socket *socket, const char *name, void *command)
 	return ioctl(mnl_socket_get_fd(socket), SIOCETHTOOL, &request) < 0 ? errno : 0;
 }
 
-/* Only its name is the same in every kernel, and not its number. */
+/* A feature is found by its name, since its number differs between kernels. */
 bool ethtool_feature_is_on(struct mnl_socket *socket, const char *name, const char *feature)
 {
 	g_autofree struct ethtool_gstrings *names =

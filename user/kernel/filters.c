@@ -55,7 +55,7 @@ GArray *filters_list(int ifindex, bool egress)
 	return filters;
 }
 
-/* A block of filters that several links share names none of them. */
+/* A message about a filter block that several links share names no link, and counts as link 0. */
 static void note_link(const struct nlmsghdr *message, GHashTable *links)
 {
 	const struct tcmsg *header = mnl_nlmsg_get_payload(message);

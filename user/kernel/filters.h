@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The tc filters of a link's clsact qdisc, whoever's they are. */
+/* The tc filters of a link's clsact qdisc, whoever added them. */
 #pragma once
 
 #include <event2/event.h>
@@ -10,8 +10,8 @@
 struct tc_filter {
 	uint32_t priority;
 	uint32_t handle;
-	uint32_t program; /* the id of a BPF filter's, or 0 */
-	bool shareable;	  /* its priority can take a BPF filter for all protocols too */
+	uint32_t program; /* the id of a BPF filter's program, or 0 */
+	bool shareable;	  /* a BPF filter for all protocols can be added at the same priority */
 	char kind[16];
 };
 

@@ -4,7 +4,7 @@
 #include <linux/if_arp.h>
 #include <linux/if_packet.h>
 
-/* The bare types are those for which a redirect at tc takes the Ethernet header off. */
+/* The bare types are those for which a redirect at tc strips the Ethernet header. */
 enum framing framing_of(const struct link *link)
 {
 	bool has_one_peer = (link->flags & (IFF_POINTOPOINT | IFF_BROADCAST)) == IFF_POINTOPOINT;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* What a device wants in front of a packet, and how it learns where the packet is to go. */
+/* The link header that a device needs, and how the device learns where a packet is to go. */
 #pragma once
 
 #include "kernel/mirror.h"

@@ -93,7 +93,7 @@ static void read_defaults(const struct nlmsghdr *message, void *ipsec)
 		add_default(ipsec, XFRM_POLICY_FWD);
 }
 
-/* A kernel without this bus has no IPsec. */
+/* A kernel without NETLINK_XFRM has no IPsec. */
 static int ask_kernel(struct ipsec *ipsec)
 {
 	struct mnl_socket *socket = netlink_open(NETLINK_XFRM);
@@ -159,7 +159,7 @@ static bool has_protocol_of(const struct ipsec_policy *policy, const struct ipse
 	       protocol == NEXT_MPLS || protocol == NEXT_ETHERNET;
 }
 
-/* What the host's sockets send has met the policies before srbpf sees it. */
+/* What the host's own sockets send has been through the policies before srbpf sees it. */
 static bool has_source_of(const struct ipsec_policy *policy, const struct ipsec_flow *flow)
 {
 	if (!flow->encapsulated)
@@ -168,7 +168,7 @@ static bool has_source_of(const struct ipsec_policy *policy, const struct ipsec_
 	       (!flow->source.family || prefix_contains(&policy->from, &flow->source));
 }
 
-/* Whether a policy that comes first lets by all that this one and the flow have in common. */
+/* Whether an earlier policy exempts all the packets that both this policy and the flow cover. */
 static bool is_bypassed(const struct ipsec *ipsec, const struct ipsec_policy *policy,
 			const struct ipsec_flow *flow)
 {
@@ -272,7 +272,7 @@ static void on_due(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED, v
 		watch->changed();
 }
 
-/* Only that there is news matters. Policies come in bursts, so one dump follows many. */
+/* The message itself is not read. Policies change in bursts, so one dump follows many messages. */
 static void on_news(evutil_socket_t fd, short what G_GNUC_UNUSED, void *data)
 {
 	struct ipsec_watch *watch = data;

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * The kernel's IPsec policies for what it forwards and sends (RFC 4301 §4.4.1). Those of sockets
- * and of xfrm interfaces, and those that need a mark, meet none of srbpf's packets.
+ * The kernel's IPsec policies for what it forwards and sends (RFC 4301 §4.4.1). The policies of
+ * sockets and of xfrm interfaces, and those that need a mark, are left out, since they would match
+ * none of srbpf's packets.
  */
 #pragma once
 
@@ -19,11 +20,11 @@ struct ipsec_policy {
 	uint16_t port;	   /* the destination's; 0 for any, or for a range */
 };
 
-/* Packets, as far as they are known beforehand. */
+/* A class of packets, described as far as it is known beforehand. */
 struct ipsec_flow {
 	struct prefix to;
-	bool encapsulated;  /* by this node; or else they are from other hosts */
-	uint16_t udp_port;  /* if it did so in UDP */
+	bool encapsulated;  /* this node encapsulated them; otherwise they come from other hosts */
+	uint16_t udp_port;  /* the destination port, if the encapsulation is UDP */
 	struct addr source; /* of that outer header, if it is known */
 };
 
@@ -41,7 +42,7 @@ const struct ipsec_policy *ipsec_covering(const struct ipsec *ipsec, const struc
 /* Such as "the IPsec policy 'src ::/0 dst fc00::/32 dir out'". Newly allocated. */
 char *ipsec_policy_name(const struct ipsec_policy *policy);
 
-/* Keeps a copy of the policies, and calls `changed` when it has. */
+/* Keeps a copy of the policies, and calls `changed` after each change to it. */
 struct ipsec_watch *ipsec_watch_new(struct event_base *loop, void (*changed)(void));
 void ipsec_watch_free(struct ipsec_watch *watch);
 /* Good until the next return to the event loop. */

@@ -32,7 +32,7 @@ static bool accepts(const char *policy, bool ip4)
 	return target->verdict == -NF_ACCEPT - 1;
 }
 
-/* A match is named in the rule that has it. */
+/* A rule contains the names of its matches as strings. */
 static bool asks_conntrack(const char *rules, size_t size)
 {
 	return memmem(rules, size, "conntrack", sizeof("conntrack")) ||
@@ -78,7 +78,7 @@ static int read_table(int fd, bool ip4, const char *name, GArray *chains)
 	return 0;
 }
 
-/* Asking for a table that is not in use would make it, so only those that are listed are read. */
+/* Asking for a table that is not in use would create it, so only the listed ones are read. */
 int iptables_chains(int family, GArray *chains)
 {
 	bool ip4 = family == AF_INET;

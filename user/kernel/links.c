@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Links and their addresses, and which of their changes take routes along unannounced. */
+/* Links and their addresses, and which of their changes remove routes without a message. */
 #include "kernel/parts.h"
 
 #include <linux/if.h>
@@ -115,8 +115,9 @@ static bool links_equal(const struct link *a, const struct link *b)
 }
 
 /*
- * With no message, going down removes IPv4 routes and next-hop objects and kills single hops,
- * coming up revives those hops, and a new MTU rewrites the MTUs of IPv6 routes.
+ * The kernel changes routes without any message in three cases. A link that goes down removes IPv4
+ * routes and next-hop objects, and marks single hops dead. One that comes up revives those hops. A
+ * new MTU rewrites the MTUs of IPv6 routes.
  */
 static bool disturbs_routes(const struct entry *old, const struct entry *new)
 {
@@ -217,7 +218,7 @@ static void set_address(struct entry *entry, const struct prefix *address, bool 
 	}
 }
 
-/* An IPv4 address takes along the routes that have it as their source, on whatever link. */
+/* Removing an IPv4 address removes the routes that have it as their source, on any link. */
 static bool address_disturbs_routes(const struct ifaddrmsg *header, bool added)
 {
 	if (mirror_sync.phase == PHASE_DUMP)

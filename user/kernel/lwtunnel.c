@@ -10,7 +10,7 @@
 #include "kernel/attrs.h"
 
 enum {
-	/* Linux's, for a NEXT-CSID SID that does not say. */
+	/* Linux's defaults, for a NEXT-CSID SID that gives no lengths. */
 	LINUX_BLOCK_BITS = 32,
 	LINUX_CSID_BITS = 16,
 	HMAC_TLV_SIZE = 40,
@@ -105,7 +105,7 @@ static void parse_mpls(struct lwtunnel *tunnel, struct attrs *attrs)
 	attrs->malformed |= !tunnel->count;
 }
 
-/* A SID's counters are in its attributes, and would make it another SID with each packet. */
+/* A SID's counters are among its attributes. They are left out, or every packet would change it. */
 static uint32_t digest_of(const struct attrs *attrs, uint32_t type)
 {
 	uint32_t digest = type;

@@ -13,7 +13,7 @@ struct attrs;
 
 /* All zero for a plain hop. It has no padding, and so compares as memory. */
 struct lwtunnel {
-	uint32_t digest; /* of all its bytes, which tells apart even those that are not read */
+	uint32_t digest; /* a hash of all its bytes, including the attributes that are not parsed */
 	uint32_t type;	 /* LWTUNNEL_ENCAP_*; MPLS also for the outgoing labels of a label */
 	uint32_t action; /* SEG6_IPTUN_MODE_* or SEG6_LOCAL_ACTION_* */
 	uint32_t count;	 /* of segments or labels, which may be more than are kept */

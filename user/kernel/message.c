@@ -28,7 +28,7 @@ static bool is_ip(int family)
 	return family == AF_INET || family == AF_INET6;
 }
 
-/* Never 0, which stands for nothing at all. */
+/* The result is never 0, which means that there is no digest. */
 static uint32_t fold(uint32_t digest, uint32_t value)
 {
 	uint32_t both[] = { digest, value };
@@ -124,7 +124,7 @@ static void parse_hops(struct route_message *route, struct attrs *attrs, const s
 		attrs->malformed |= !parse_multipath(route, multipath, size);
 	else if (only.rtnh_ifindex || attrs->by_type[RTA_GATEWAY] || attrs->by_type[RTA_VIA])
 		add_hop(route, attrs, &only);
-	/* IPv6 lists the same hops from a different one each time. */
+	/* IPv6 may begin the same list of hops with a different one each time. */
 	if (header->rtm_family == AF_INET6)
 		g_array_sort(route->hops, compare_hops);
 }
@@ -183,7 +183,7 @@ static uint32_t digest_variant(const struct route_message *route, const struct a
 	if (header->rtm_family == AF_INET6)
 		return 0;
 	digest = fold(fold(route->variant, header->rtm_protocol), header->rtm_scope);
-	/* A route's type follows its next-hop object into a blackhole and out again. */
+	/* A route's type changes when its next-hop object becomes a blackhole, or ceases to. */
 	if (!route->nexthop_id)
 		digest = fold(digest, header->rtm_type);
 	return fold_attr(fold_attr(digest, attrs, RTA_PREFSRC), attrs, RTA_METRICS);

@@ -17,7 +17,7 @@ enum {
 	DEVICE_OF_VRFTABLE = -1
 };
 
-/* A hop as a message spells it. Compares as memory. */
+/* A hop as a message lists it. It compares as memory. */
 struct listed_hop {
 	struct kernel_hop hop;
 	uint32_t dead;
@@ -31,7 +31,7 @@ struct route_message {
 	uint32_t variant;	   /* a digest of all else that tells two IPv4 routes apart */
 	int8_t preference;	   /* RFC 4191 §2.1: -1, 0 or 1 */
 	uint32_t nexthop_id;	   /* if not 0, there are no hops */
-	GArray *hops;		   /* of struct listed_hop; the caller's, emptied and filled */
+	GArray *hops; /* of struct listed_hop; the caller provides it, and it is refilled */
 };
 
 struct group_member {
@@ -43,7 +43,7 @@ struct nexthop_message {
 	uint32_t id;
 	bool blackhole;
 	struct listed_hop hop; /* unless it is a blackhole or has members */
-	GArray *members;       /* of struct group_member; the caller's, emptied and filled */
+	GArray *members; /* of struct group_member; the caller provides it, and it is refilled */
 };
 
 enum parsed message_parse_route(const struct nlmsghdr *message, struct route_message *route);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /*
- * Follows the kernel's messages. When they were lost, or do not tell the whole story, it resyncs:
- * dumps everything, replays the messages that came meanwhile, and sweeps what neither mentioned.
+ * Follows the kernel's messages. When some were lost, or a change comes with none, it resyncs: it
+ * dumps everything, replays the messages that came meanwhile, and sweeps away what neither
+ * mentioned.
  */
 #include "kernel/mirror.h"
 
@@ -110,8 +111,9 @@ static int dump_all(struct mnl_socket *socket)
 static int mark_and_sweep(struct mnl_socket *socket)
 {
 	/*
-	 * The kernel announces that a link or an address went, and only then removes its routes,
-	 * while a dump of routes waits for no lock. A question about a link waits for that one.
+	 * The kernel announces that a link or an address has gone, and only then removes its
+	 * routes. A dump of routes takes no lock, so it could still see them. A question about a
+	 * link takes the RTNL lock, and so waits until the removal is complete.
 	 */
 	int failure = netlink_ask_link(socket, LOOPBACK_IFINDEX, NULL, NULL);
 

@@ -59,8 +59,8 @@ struct kernel_hop {
 };
 
 /*
- * Where routes lead. Routes that name the same next-hop object, or spell out equal hops, share one.
- * That of an object changes in place; the other kind never changes.
+ * The next hops of a route. Routes that name the same next-hop object, or list equal hops, share
+ * one. A next-hop object's changes in place, whereas a listed set never changes.
  */
 struct kernel_nexthops {
 	uint32_t id; /* of the next-hop object, or 0 */
@@ -98,7 +98,7 @@ static inline uint32_t route_key_label(const struct route_key *key)
 }
 
 struct kernel_route {
-	struct kernel_route *next; /* the same key's next best */
+	struct kernel_route *next; /* the next best route with the same key */
 	uint32_t metric;
 	uint16_t mtu;				/* the route's own, or 0 */
 	uint8_t type;				/* RTN_* */
@@ -109,8 +109,8 @@ struct kernel_route {
 };
 
 /*
- * Each call comes after the mirror has changed, and names what to read again, which may be gone.
- * A pointer into the mirror is good until the next return to the event loop or mirror_catch_up(),
+ * Each call comes after the mirror has changed, and names what to read again, which may be gone. A
+ * pointer into the mirror is valid until the next return to the event loop or mirror_catch_up(),
  * except that a kernel_nexthops lives until route() has been called for the last route using it.
  */
 struct mirror_observer {
@@ -141,7 +141,7 @@ const struct neighbor *mirror_neighbor(const struct neighbor_key *key);
 
 /* The best route with exactly this key, or NULL. Link-local and multicast prefixes are left out. */
 const struct kernel_route *mirror_route(const struct route_key *key);
-/* The same, but like Linux passes over one whose hops are all dead, if there is another. */
+/* The same, but like Linux it skips a route whose hops are all dead, if there is another. */
 const struct kernel_route *mirror_live_route(const struct route_key *key);
 /* The same for the routes that follow `route` and apply to other sources, or to all. */
 const struct kernel_route *mirror_next_selection(const struct kernel_route *route);
@@ -158,5 +158,5 @@ uint32_t mirror_ingress_table(const struct link *link, int family);
 
 /* Has the kernel resolve or confirm a neighbour. Leaves a permanent entry alone. */
 void mirror_solicit(const struct neighbor_key *key);
-/* Asks the driver, and takes in a change that the kernel has yet to announce. Not for observers. */
+/* Asks the driver, and applies a change that the kernel has yet to announce. Not for observers. */
 void mirror_check_carrier(int ifindex);

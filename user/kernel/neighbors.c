@@ -13,9 +13,9 @@ struct entry {
 };
 
 static GHashTable *entries;
-static GArray *solicited; /* of struct neighbor_key, not read since */
+static GArray *solicited; /* of struct neighbor_key: those whose state has not been read since */
 static struct event *recheck_due;
-/* Its own, because an observer may solicit in the middle of a dump. */
+/* A socket of its own, because an observer may solicit in the middle of a dump. */
 static struct mnl_socket *requests;
 
 DEFINE_HASH_KEY(neighbor_key, struct neighbor_key)
@@ -58,8 +58,8 @@ static enum neighbor_state state_of(uint16_t nud)
 }
 
 /*
- * In multipoint GRE it is the IPv4 address of the far end. With ARP off, the kernel makes up
- * entries with the tunnel's local address. Where that is zero, it drops what is sent to them.
+ * In multipoint GRE the link address is the IPv4 address of the far end. With ARP off, the kernel
+ * makes up entries with the tunnel's local address. If that is zero, it drops what is sent to them.
  */
 static void parse_link_address(struct neighbor *neighbor, const struct attrs *attrs)
 {
@@ -179,8 +179,9 @@ static int ask_current(const struct neighbor_key *key, struct current *current)
 }
 
 /*
- * NTF_USE strips an entry of its permanence and of the flags that the request lacks. So this goes
- * by the kernel's word rather than the mirror's, and where there is no entry, will only create one.
+ * NTF_USE strips an entry of its permanence and of the flags that the request lacks. So this asks
+ * the kernel for the entry instead of trusting the mirror, and if there is none, uses NLM_F_EXCL so
+ * as not to touch one that has appeared meanwhile.
  */
 void mirror_solicit(const struct neighbor_key *key)
 {

@@ -37,7 +37,7 @@ static bool has_text(const struct attrs *attrs, int type, const char *text)
 	return g_str_equal(found, text);
 }
 
-/* One for each of its devices. */
+/* Adds the chain once for each of its devices. */
 static void add_ingress_chain(GArray *found, struct base_chain *base, const struct attrs *hook)
 {
 	const struct nlattr *device;
@@ -144,7 +144,7 @@ static void add_chain(GArray *chains, struct base_chain *base)
 	g_array_append_val(chains, base->chain);
 }
 
-/* A kernel without nftables has no such bus, or knows no such message. */
+/* A kernel without nftables has no NETLINK_NETFILTER, or does not know the message. */
 static int nftables_chains(GArray *chains)
 {
 	g_autoptr(GArray) found = g_array_new(false, false, sizeof(struct base_chain));

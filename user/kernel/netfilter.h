@@ -11,7 +11,7 @@ struct netfilter_chain {
 	bool ip4, ip6;
 	bool filters;	 /* it is at the forward hook */
 	bool translates; /* it is for NAT */
-	bool tracks;	 /* a rule of its own asks conntrack */
+	bool tracks;	 /* one of its own rules uses conntrack */
 };
 
 /*
@@ -20,5 +20,5 @@ struct netfilter_chain {
  */
 GArray *netfilter_chains(int *failure);
 
-/* iptables.c, which is part of that. Returns 0 or an errno. */
+/* This is in iptables.c, and netfilter_chains() calls it. Returns 0 or an errno. */
 int iptables_chains(int family, GArray *chains);

@@ -51,7 +51,7 @@ static int outcome(const struct nlmsghdr *last, bool interrupted)
 	return interrupted ? EINTR : 0;
 }
 
-/* Not mnl_cb_run(), which abandons an interrupted dump and overlooks one that ends in an error. */
+/* mnl_cb_run() is not used: it abandons an interrupted dump, and misses an error that ends one. */
 int netlink_ask(struct mnl_socket *socket, struct netlink_request *request, netlink_reader *read,
 		void *context)
 {

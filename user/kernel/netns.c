@@ -13,12 +13,12 @@
 #include "kernel/attrs.h"
 
 enum {
-	SEARCH_PAUSE_US = 10 * G_USEC_PER_SEC, /* after a search of all processes in vain */
+	SEARCH_PAUSE_US = 10 * G_USEC_PER_SEC, /* after a search of all processes has failed */
 };
 
 /* Paths rather than descriptors, which would keep a namespace alive after its owner left. */
 static GHashTable *paths;    /* nsid to where it was last found */
-static GHashTable *failures; /* ifindex to the time of a search in vain */
+static GHashTable *failures; /* ifindex to the time of a failed search */
 
 static void read_nsid(const struct nlmsghdr *message, void *nsid)
 {
@@ -121,7 +121,9 @@ static void *visit_namespace(void *context)
 	return NULL;
 }
 
-/* In a thread that ends there, so that the daemon cannot be stranded in another's namespace. */
+/*
+ * setns() is called in a thread that then ends, so the daemon is never left in another namespace.
+ */
 static void open_inside(struct visit *visit)
 {
 	pthread_t thread;

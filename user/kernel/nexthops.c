@@ -11,7 +11,7 @@ struct hop_set {
 	GArray *listed;	    /* of struct listed_hop: what `view` is made from */
 	unsigned int users; /* routes */
 
-	/* Of an object, which outlives the kernel's for as long as it has users. */
+	/* For a next-hop object, which outlives the kernel's for as long as routes use it. */
 	bool exists;
 	bool discards;
 	GArray *members; /* of struct group_member */
@@ -47,7 +47,7 @@ static void set_free(void *data)
 	g_free(set);
 }
 
-/* A tunnel is long, and has a digest already. */
+/* A tunnel is large, so its digest is hashed in its place. */
 static unsigned int listed_hash(const void *hops)
 {
 	unsigned int hash = 0;
@@ -115,7 +115,7 @@ static void object_resolve(struct hop_set *object)
 	}
 	if (!object->users)
 		return;
-	/* Its routes change type with it, and only nexthop_compat_mode says so. */
+	/* Its routes change type with it, which is announced only in nexthop_compat_mode. */
 	if (view->blackhole != old.blackhole && mirror_sync.phase != PHASE_DUMP)
 		mirror_sync.stale = true;
 	if (view->blackhole != old.blackhole || view->foreign != old.foreign ||
@@ -163,7 +163,10 @@ static void object_update(const struct nexthop_message *update)
 		resolve_groups_of(update->id);
 }
 
-/* Its groups get messages of their own. Its routes go too, but those of IPv4 without a word. */
+/*
+ * The kernel announces the change to its groups. It deletes its routes too, but does not announce
+ * that for IPv4.
+ */
 static void object_delete(uint32_t id)
 {
 	struct hop_set *object = object_find(id);

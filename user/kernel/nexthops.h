@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The shared sets of hops that routes point at: spelt out by a route, or next-hop objects. */
+/* The shared sets of hops that routes point at: those that a route lists, and next-hop objects. */
 #pragma once
 
 #include "kernel/message.h"

@@ -74,7 +74,8 @@ static bool ask_xdp_features(const struct link *link, uint64_t *features)
 }
 
 /*
- * The words for `ethtool -K` that keep 802.1Q and 802.1ad tags in the frame, or NULL if they are.
+ * The words for `ethtool -K` that keep 802.1Q and 802.1ad tags in the frame, or NULL if they stay
+ * there already.
  */
 static const char *tag_offloads(struct mnl_socket *socket, const char *name, bool transmit)
 {
@@ -208,7 +209,7 @@ bool offload_xdp_transmits_fragments(const struct link *link)
 	return ask_xdp_features(link, &features) && features & NETDEV_XDP_ACT_NDO_XMIT_SG;
 }
 
-/* These take the CPU's id for the number of the queue. The others share their queues out. */
+/* These drivers use the CPU's id as the number of the queue. The others share their queues. */
 static unsigned int driver_transmit_cpus(const struct link *link)
 {
 	static const char *const drivers[] = { "i40e", "mlx5_core", NULL };

@@ -8,7 +8,7 @@
 bool offload_xdp_transmits_fragments(const struct link *link);
 /* Unless 0, `link` takes XDP frames only from CPUs with a lower id. */
 unsigned int offload_xdp_transmit_cpus(const struct link *link);
-/* Whether its driver, or one below it, is given GSO packets of IP in IPv6 to cut up. */
+/* Whether its driver, or one below it, segments GSO packets of IP in IPv6. */
 bool offload_segments_tunnels(const struct link *link);
 /* Whether an skb that is sent there may be received again by this kernel. */
 bool offload_may_loop_back(const struct link *link);
@@ -22,8 +22,8 @@ bool offload_may_loop_back(const struct link *link);
 char *offload_xdp_transmit_obstacle(const struct link *link, bool native);
 
 /*
- * Why frames from `link` would reach XDP unfinished or not at all: a veth peer that offloads
- * checksums, or an MTU above what the driver can give to XDP.
+ * Why frames from `link` would reach XDP with unfinished checksums, or not at all: a veth peer that
+ * offloads checksums, or an MTU above what the driver can give to XDP.
  */
 char *offload_xdp_receive_obstacle(const struct link *link);
 

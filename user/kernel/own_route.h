@@ -6,7 +6,7 @@
 #include "kernel/netlink.h"
 
 enum {
-	OWN_ROUTE_LOCAL = -1, /* it would not be sent to one neighbour */
+	OWN_ROUTE_LOCAL = -1, /* it is not a unicast route to a neighbour */
 };
 
 /* A question about the route of such a packet, to which more can be added. */

@@ -7,9 +7,10 @@
 #include "kernel/nexthops.h"
 #include "kernel/sync.h"
 
-static GHashTable *heads; /* the set of the keys inside each chain's first entry */
+/* A set of the keys, each of which lies inside its route list's first entry. */
+static GHashTable *heads;
 
-/* Few routes have a source prefix, so a route has room only for its number, from 1. */
+/* Few routes have a source prefix, so a route holds only an index into this, from 1. */
 static struct {
 	GArray *prefixes;
 	GHashTable *numbers;

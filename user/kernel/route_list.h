@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The store of routes. Those of one key form a chain, best first. */
+/* The store of routes. Those of one key form a route list, best first. */
 #pragma once
 
 #include "kernel/mirror.h"
@@ -11,14 +11,14 @@ struct entry {
 	uint32_t variant;
 	uint32_t seen;
 	int8_t preference;
-	bool contested; /* has had a rival */
+	bool contested; /* it has had a rival at some time */
 };
 
-/* The change that one message makes to one chain. */
+/* The change that one message makes to one route list. */
 struct edit {
 	struct entry subject; /* what the message names */
 	struct entry *head;
-	const struct kernel_nexthops *retired; /* what the observer may hold until it is told */
+	const struct kernel_nexthops *retired; /* kept alive until the observer has been told */
 	bool changed;
 };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* What a message about a route does to its chain, by the rules of each family. */
+/* What a message about a route does to its route list, by the rules of each family. */
 #include <linux/rtnetlink.h>
 
 #include "kernel/nexthops.h"
@@ -57,7 +57,7 @@ static void confirm(struct edit *edit)
 	}
 }
 
-/* Among several rivals, IPv6 goes by flags and positions that no message shows. */
+/* Among several rivals, IPv6 chooses by flags and positions that no message shows, so resync. */
 static void doubt_if_rivalled(const struct edit *edit, const struct entry *entry)
 {
 	if (is_ipv6(entry) && entry->contested &&
@@ -133,7 +133,7 @@ static void apply(struct edit *edit, const struct nlmsghdr *message)
 	else
 		add(edit, message->nlmsg_flags & NLM_F_APPEND);
 
-	/* A change made twice does no harm, except where it depends on the order of rivals. */
+	/* Applying a change twice does no harm, except where it depends on the order of rivals. */
 	if (mirror_sync.phase == PHASE_REPLAY &&
 	    route_list_find(edit->head, is_contested_rival, &edit->subject))
 		mirror_sync.stale = true;
@@ -163,7 +163,10 @@ void routes_read(const struct nlmsghdr *message)
 
 	if (!sync_accepts(message_parse_route(message, &parsed)))
 		return;
-	/* An IPv6 dump resumes by counting nodes, so it skips one for each that went meanwhile. */
+	/*
+	 * An IPv6 dump resumes by counting nodes, so it skips one for each that was deleted
+	 * meanwhile.
+	 */
 	if (mirror_sync.phase == PHASE_REPLAY && message->nlmsg_type == RTM_DELROUTE &&
 	    parsed.key.prefix.addr.family == AF_INET6)
 		mirror_sync.incomplete = true;

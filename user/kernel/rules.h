@@ -21,13 +21,13 @@ struct ip_rule {
 	bool suppresses; /* it passes over some of the routes that it finds */
 	/* Conditions that only the kernel can test, such as a mark or a port. */
 	bool opaque;
-	bool unmarked_meets; /* they ask only of the mark, and a packet without one meets them */
-	bool by_loopback;    /* `own_only` for its `iif lo` alone, which a popped label meets too */
+	bool unmarked_meets; /* they test only the mark, and a packet without one matches */
+	bool by_loopback; /* it is `own_only` only by `iif lo`, which a popped label matches too */
 };
 
 /* Of struct ip_rule: both families', each in the order in which the kernel tries them. */
 const GArray *mirror_rules(void);
 /* The bond or bridge that `link` is in, or else `link` itself. */
 const struct link *mirror_uppermost_link(const struct link *link);
-/* The device that the rules take for the one that a packet on `link` came in by. */
+/* The device that ip rules see as the input device of a packet that arrives on `link`. */
 const struct link *mirror_routing_link(const struct link *link);

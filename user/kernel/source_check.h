@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* What the kernel makes of the source of an IPv4 packet (RFC 3704). */
+/* How the kernel checks the source of an IPv4 packet (RFC 3704). */
 #pragma once
 
 #include "kernel/mirror.h"

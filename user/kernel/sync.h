@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* What the parts of the mirror share: where a resync stands, and the way to the observer. */
+/* What the parts of the mirror share: the state of a resync, and the calls to the observers. */
 #pragma once
 
 #include "kernel/message.h"
 
 enum phase {
 	PHASE_FOLLOW, /* a message is a change to what the mirror holds */
-	PHASE_DUMP,   /* a message is a thing that exists */
+	PHASE_DUMP,   /* a message describes something that exists */
 	PHASE_REPLAY, /* a message is a change that the dump may or may not have seen */
 };
 
@@ -19,7 +19,10 @@ struct sync {
 
 extern struct sync mirror_sync;
 
-/* Whether to sweep what was last marked at `seen`. One incomplete dump proves nothing gone. */
+/*
+ * Whether to sweep what was last marked at `seen`. An incomplete dump does not prove that anything
+ * is gone, so then the previous mark counts too.
+ */
 static inline bool sync_expired(uint32_t seen)
 {
 	return mirror_sync.generation - seen > (mirror_sync.incomplete ? 1 : 0);

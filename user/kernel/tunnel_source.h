@@ -4,7 +4,9 @@
 
 #include "base/addr.h"
 
-/* Asks for that of `ip sr tunsrc`, whose changes nothing announces. No address if none is set. */
+/*
+ * Asks for the address of `ip sr tunsrc`, whose changes are not announced. None if it is not set.
+ */
 struct addr tunnel_source_ask(void);
-/* Without that: an address of the link if it has one, or else of another; or no address. */
+/* The choice when that is not set: an address of the link, or else of another; or no address. */
 struct addr tunnel_source_choose(int ifindex, const struct addr *destination);

@@ -6,7 +6,7 @@
 #include <glib.h>
 #include <stdbool.h>
 
-/* evhttp does not say when a connection ends, so each is held by a reference and looked at. */
+/* evhttp does not say when a connection ends, so this holds a reference to each and polls it. */
 struct client {
 	struct bufferevent *stream;
 	int64_t deadline;
@@ -64,7 +64,7 @@ static struct bufferevent *admit(struct event_base *loop, G_GNUC_UNUSED void *co
 
 	client->stream = bufferevent_socket_new(loop, -1, BEV_OPT_CLOSE_ON_FREE);
 	client->deadline = g_get_monotonic_time() + (int64_t)CLIENT_MAX_SECONDS * G_USEC_PER_SEC;
-	/* While it answers, evhttp goes on reading, without limit. */
+	/* Otherwise evhttp would go on reading without limit while it answers. */
 	bufferevent_setwatermark(client->stream, EV_READ, 0, 2 * CLIENT_MAX_REQUEST_BYTES);
 	bufferevent_incref(client->stream);
 	g_queue_push_tail(&clients, client);

@@ -27,7 +27,7 @@ static void reply(struct evhttp_request *request, int status, const char *type, 
 
 	evhttp_add_header(headers, "Content-Type", type);
 	evhttp_add_header(headers, "Content-Length", length);
-	/* One request to a connection, so that its age is that of the request. */
+	/* A connection serves one request, so its age is that of the request. */
 	evhttp_add_header(headers, "Connection", "close");
 	if (evhttp_request_get_command(request) == EVHTTP_REQ_HEAD ||
 	    evbuffer_add_reference(evhttp_request_get_output_buffer(request), page->str, page->len,
@@ -113,7 +113,7 @@ bool metrics_start(struct event_base *loop, const struct model *model, const cha
 	if (!listener)
 		return refuse(error, "cannot serve metrics at %s: %s", address, g_strerror(errno));
 
-	/* libevent writes to a client that has left without MSG_NOSIGNAL. */
+	/* libevent writes without MSG_NOSIGNAL, even to a client that has left. */
 	signal(SIGPIPE, SIG_IGN);
 	server = evhttp_new(loop);
 	clients_start(loop, server);

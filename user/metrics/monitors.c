@@ -9,7 +9,7 @@
 #include "monitor/monitor.h"
 #include "monitor/reflector.h"
 
-/* What a reading has figures of. */
+/* The groups of figures that a reading can have. */
 enum subject {
 	LIST_ITSELF = 1 << 0,
 	SBFD = 1 << 1,

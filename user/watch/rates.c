@@ -42,7 +42,7 @@ static struct traffic traffic_since(struct traffic now, struct traffic before)
 				 growth(now.bytes, before.bytes) };
 }
 
-/* Only what stood still has a rate of zero. */
+/* A rate is rounded to zero only if nothing was counted. */
 static json_int_t per_second(const struct rates *rates, uint64_t amount)
 {
 	return amount ? MAX((json_int_t)((double)amount / rates->seconds + 0.5), 1) : 0;
@@ -155,7 +155,7 @@ static struct traffic read_again(struct rates *rates, uint32_t counter, const st
 	return now.owner == before.owner ? traffic_since(now.traffic, before.traffic) : now.traffic;
 }
 
-/* A policy has one row for all its lists. `places` knows where, plus one. */
+/* A policy has one row for all its lists. `places` has the index of that row, plus one. */
 static struct row *row_of(const struct object *owner, GArray *rows, GHashTable *places)
 {
 	struct row row = { .kind = nouns[owner->kind]->name, .name = owner->name };
@@ -198,7 +198,7 @@ static GArray *busy_objects(struct rates *rates)
 	return rows;
 }
 
-/* So many of each kind, or a busy table of routes would hide every SID. */
+/* The limit on rows applies to each kind, or a busy table of routes would hide every SID. */
 static json_t *list_objects(const struct rates *rates, GArray *rows)
 {
 	g_autoptr(GHashTable) listed = g_hash_table_new(g_str_hash, g_str_equal);

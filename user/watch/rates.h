@@ -10,5 +10,5 @@ struct rates;
 /* Takes the first reading. */
 struct rates *rates_new(const struct top_options *options);
 void rates_free(struct rates *rates);
-/* The busiest since the last reading. Only they are made into JSON. */
+/* The busiest counters since the last reading. Only those are converted to JSON. */
 json_t *rates_sample(struct rates *rates);

@@ -96,7 +96,10 @@ static void put_headers(json_t *packet, const struct trace_record *record)
 	json_object_set_new(packet, "inner", layer_json(&record->inner));
 }
 
-/* Only names are told, never an object's line. A policy's own counter is its binding SID's. */
+/*
+ * A record has only an object's name, never its options. A policy's own counter is that of its
+ * binding SID.
+ */
 static json_t *match_json(const struct object *object)
 {
 	const struct path *path = (const struct path *)object;
@@ -141,7 +144,7 @@ static void put_outcome(json_t *packet, const struct trace_record *record)
 		protocol_put_number(packet, "table", record->table);
 }
 
-/* With the tag back in that the kernel had taken out. */
+/* The frame, with any VLAN tag that the kernel had taken out put back. */
 static json_t *frame_json(const struct trace_record *record)
 {
 	g_autoptr(GByteArray) frame = g_byte_array_new();
