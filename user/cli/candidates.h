@@ -5,7 +5,7 @@
 #include <glib.h>
 
 /*
- * Appends a word to a line. For what the command table cannot know, a line is "@files",
+ * Appends one word on each line. Where the command table cannot know the words, a line is "@files",
  * "@interfaces", or "@objects NOUN" for the names of those that are configured.
  */
 void candidates_print(char *const *words, GString *out);

@@ -32,7 +32,7 @@ static int connect_to(const char *path, GError **error)
 	return -1;
 }
 
-/* A failure goes unreported: the daemon may have said why before it hung up. */
+/* A failure is not reported here, since the daemon may have sent its reason before it hung up. */
 static void send_request(int fd, const json_t *request)
 {
 	g_autoptr(GString) line = g_string_new(NULL);
@@ -45,7 +45,10 @@ static void send_request(int fd, const json_t *request)
 
 static volatile sig_atomic_t interrupted, connection = -1;
 
-/* Whenever it comes, the read that follows what has already arrived finds an end. */
+/*
+ * Shutting the socket down avoids a race: whenever the signal comes, the next read after the data
+ * that has already arrived sees the end of the stream.
+ */
 static void on_interrupt(G_GNUC_UNUSED int number)
 {
 	int cause = errno;

@@ -4,5 +4,8 @@
 
 #include "command/protocol.h"
 
-/* Without `findings`, it says `why` and what it can find by itself. Returns the exit status. */
+/*
+ * Without `findings` from the daemon, it prints `why` and what it can check by itself. Returns the
+ * exit status.
+ */
 int doctor_print(json_t *findings, const GError *why, bool json);

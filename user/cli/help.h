@@ -5,5 +5,5 @@
 #include <glib.h>
 #include <stdbool.h>
 
-/* About as much as `words` name: everything, a noun, or one of its verbs. */
+/* Help on whatever `words` name: everything, a noun, or one of its verbs. */
 bool help_print(char *const *words, GString *out, GError **error);

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 enum {
-	PATIENCE_US = 500000 /* what ends sooner shows nothing */
+	PATIENCE_US = 500000 /* a command that ends sooner shows no meter */
 };
 
 static int64_t start;
@@ -19,7 +19,7 @@ void meter_request(json_t *request)
 		json_object_set_new(request, "progress", json_true());
 }
 
-/* With spaces, which even a dumb terminal has. */
+/* It overwrites with spaces, which works even on a dumb terminal. */
 void meter_erase(void)
 {
 	if (width > 0)

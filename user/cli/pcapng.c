@@ -79,7 +79,7 @@ static bool write_section(const struct pcapng *file, GError **error)
 
 	put_word(block, BYTE_ORDER_MAGIC);
 	put_halves(block, 1, 0);			      /* the version */
-	put_padded(block, &(int64_t){ -1 }, sizeof(int64_t)); /* its length is unknown */
+	put_padded(block, &(int64_t){ -1 }, sizeof(int64_t)); /* the section's length is unknown */
 	return write_block(file, block, OPTION_APPLICATION, "srbpf " SRBPF_VERSION, error);
 }
 
@@ -95,7 +95,7 @@ static bool add_interface(struct pcapng *file, const char *name, GError **error)
 
 struct pcapng *pcapng_open(const char *path, GError **error)
 {
-	/* It will hold other people's traffic. */
+	/* Only its owner may read it, as it will hold other people's traffic. */
 	int fd = g_str_equal(path, "-") ?
 			 dup(STDOUT_FILENO) :
 			 open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);

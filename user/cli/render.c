@@ -111,7 +111,7 @@ static struct column measure(const char *field, json_t *rows)
 		column.width = MAX(column.width, width);
 		column.numeric |= json_is_integer(value);
 	}
-	/* Where nothing is fed, there is no need to say so on every row. */
+	/* If no object is from a feed, the column of origins is left out. */
 	if (g_str_equal(field, "origin") && all_are(rows, field, "config"))
 		column.width = 0;
 	if (column.width)

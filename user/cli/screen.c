@@ -23,7 +23,7 @@ bool screen_is_available(void)
 	return isatty(STDOUT_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
 }
 
-/* A thread, since the main one waits on the daemon. */
+/* This runs in a thread, since the main one waits for the daemon. */
 static void *await_quit(G_GNUC_UNUSED void *unused)
 {
 	char key;
@@ -48,7 +48,7 @@ static void take_keys(void)
 	keys.c_lflag &= ~(ICANON | ECHO);
 	keys.c_cc[VMIN] = 1;
 	keys.c_cc[VTIME] = 0;
-	/* Either would leave the shell with this terminal. */
+	/* Suspending or quitting would leave the shell with the terminal in this mode. */
 	keys.c_cc[VSUSP] = keys.c_cc[VQUIT] = _POSIX_VDISABLE;
 	tcsetattr(STDIN_FILENO, TCSANOW, &keys);
 	g_thread_unref(g_thread_new("keys", await_quit, NULL));

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Shows samples of rates: one over the other on a terminal, and else one after the other. */
+/*
+ * Shows samples of rates. On a terminal each replaces the last; elsewhere they follow each other.
+ */
 #include <stdio.h>
 
 #include "cli/event.h"
@@ -52,7 +54,7 @@ static bool hear(json_t *sample, void *context)
 	return true;
 }
 
-/* With a count, the last sample is the answer, and must not go with the screen. */
+/* With a count, the last sample is the answer, so it is printed again once the screen is closed. */
 static int close_view(void *context, G_GNUC_UNUSED bool failed)
 {
 	g_autofree struct view *view = context;

@@ -127,7 +127,7 @@ static bool capture(struct view *view, const json_t *packet, const char *verdict
 			    &view->error);
 }
 
-/* Only now, so that a refused command leaves an earlier capture as it was. */
+/* The file is opened only now, so that a refused command leaves an earlier capture as it was. */
 static bool start(struct view *view)
 {
 	if (!g_strcmp0(view->path, "-") && isatty(STDOUT_FILENO))

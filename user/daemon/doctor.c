@@ -10,7 +10,7 @@
 #include "doctor/checks.h"
 
 enum {
-	/* Of one check. One cause can have a million effects. */
+	/* The most findings that one check shows, since one cause can have a million effects. */
 	MAX_FINDINGS = 20
 };
 

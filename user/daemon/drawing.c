@@ -9,7 +9,7 @@ static void end_line(json_t *lines, GString *line)
 	g_string_truncate(line, 0);
 }
 
-/* A name is only ever a label, in which Graphviz reads escapes and HTML's entities. */
+/* A name appears only in a label, where Graphviz interprets escapes and HTML entities. */
 static void append_text(GString *line, const char *text)
 {
 	for (; *text; text++) {

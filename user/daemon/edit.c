@@ -91,7 +91,10 @@ static json_t *edit(struct request *request, GError **error)
 			  command->noun->name, old->name, old->line);
 		return NULL;
 	}
-	/* In a file it is no fault: that is how settings that are all at their defaults print. */
+	/*
+	 * In a file this is allowed, because settings that are all at their defaults print that
+	 * way.
+	 */
 	if (action == ACTION_SET && !command->given) {
 		error_set(error, ERROR_USAGE, "nothing to set; see 'srbpf %s --help'",
 			  command->noun->name);
@@ -162,7 +165,7 @@ json_t *handle_apply(struct request *request, GError **error)
 	if (arguments->dry_run)
 		return rehearse(changes, error);
 	result = commit(request, changes, error);
-	/* An empty file is as often what a failed export has left. */
+	/* An empty file is often the result of a failed export, so it gets a warning. */
 	if (result && changes->len && is_empty(config_model()))
 		json_array_append_new(
 			request->warnings,

@@ -9,7 +9,7 @@
 
 enum {
 	MAX_ROOM = 1 << 30,
-	/* glibc's own, and the thresholds that it would soon have chosen by itself. */
+	/* glibc's default, and the thresholds that it would soon have chosen by itself. */
 	USUAL_MMAP_MAX = 65536,
 	USUAL_MMAP_THRESHOLD = 4 << 20,
 	USUAL_TRIM_THRESHOLD = 2 * USUAL_MMAP_THRESHOLD,

@@ -6,7 +6,7 @@
 
 /* About `bytes` will be allocated. Only what is then used takes memory. */
 void heap_expect(size_t bytes);
-/* Ends that, if it has begun. */
+/* Undoes heap_expect(), if that was called. */
 void heap_relax(void);
 /* Gives what has been freed back to the kernel, which the allocator would keep for ever. */
 void heap_trim(void);

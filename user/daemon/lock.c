@@ -8,7 +8,7 @@
 
 #include "base/error.h"
 
-/* The descriptor stays open for good: it is the lock. */
+/* The descriptor is never closed, since it holds the lock. */
 static bool hold(const char *file, int flags, const char *subject, GError **error)
 {
 	int fd = open(file, flags | O_RDONLY | O_CLOEXEC, 0600);
@@ -26,7 +26,7 @@ static bool hold(const char *file, int flags, const char *subject, GError **erro
 		      cause == EACCES ? "; srbpfd needs to run as root" : "");
 }
 
-/* All who open a namespace get the same inode, whatever their mounts are. */
+/* Every process that opens a namespace gets the same inode, whatever its mounts are. */
 bool lock_namespace(GError **error)
 {
 	return hold("/proc/self/ns/net", 0, "in this network namespace", error);

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/*
- * Keeps a second daemon away. The kernel lets go of a lock when the process ends, however it does.
- */
+/* Keeps a second daemon from starting. The kernel releases a lock however the process ends. */
 #pragma once
 
 #include <glib.h>

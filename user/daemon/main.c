@@ -137,7 +137,7 @@ static bool serve(struct event_base *loop, GError **error)
 	if (!lock_path("state file", flags.state, error) ||
 	    !lock_path("socket", flags.socket, error))
 		return false;
-	/* Both become errors of the write that caused them. */
+	/* Ignored, each becomes an error of the write that caused it. */
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 	for (size_t i = 0; i < G_N_ELEMENTS(signals); i++) {
@@ -173,7 +173,7 @@ static bool detach(struct event_base *loop, GError **error)
 	return success;
 }
 
-/* Before anything is tried, which would otherwise fail with a bare error number. */
+/* This comes first, since anything else would fail with a bare error number. */
 static bool check_privileges(GError **error)
 {
 	g_autofree char *obstacle = host_privilege_obstacle();

@@ -11,7 +11,7 @@ static json_t *address_at(const void *bytes)
 	return json_string(addr_text(&addr).s);
 }
 
-/* In travel order. The last is a prefix if each route or frame completes it. */
+/* In travel order. The last segment is a prefix if each route or frame fills in the rest of it. */
 static json_t *segments_json(const struct encap *encap)
 {
 	const struct encap_entry *entry = encap_entry_of(encap);

@@ -31,7 +31,10 @@ static bool take_words(const json_t *message, struct request *request, GError **
 	return command_parse((char **)words->pdata, &request->command, error);
 }
 
-/* GLib's decoder skips what it cannot read, and an empty file would delete everything. */
+/*
+ * GLib's decoder skips what it cannot read, and an empty file would delete everything. So the
+ * result is encoded again and compared.
+ */
 static bool take_base64(const char *encoded, struct request *request, GError **error)
 {
 	size_t size;

@@ -3,7 +3,7 @@
  * The file is a header of fixed size and a body of commands: a snapshot, then a journal. The header
  * gives the body's length and checksum. A transaction is appended and flushed, and counts once the
  * header is rewritten, which is atomic because it lies in one sector. So whatever follows the body
- * was never acknowledged, and any fault within it is damage, never the trace of a crash.
+ * was never acknowledged, and any fault within it is damage, never the result of a crash.
  */
 #include "daemon/state.h"
 
@@ -22,7 +22,7 @@
 #define MAGIC "# srbpf state, format "
 
 enum {
-	FORMAT = 2,		      /* 1 is laid out alike, and has fewer words */
+	FORMAT = 2,		      /* format 1 has the same layout, and a smaller language */
 	MIN_JOURNAL_BYTES = 64 << 10, /* below which it is not worth compacting */
 };
 
@@ -248,7 +248,7 @@ static bool write_snapshot(struct state *state, const struct model *model,
 	return false;
 }
 
-/* All that goes is written first, so that no line clashes with an object that is on its way out. */
+/* Deletions are written first, so that no line clashes with an object that is being removed. */
 static GString *journal_lines(const GArray *changes)
 {
 	GString *lines = g_string_new(NULL);
@@ -265,7 +265,9 @@ static GString *journal_lines(const GArray *changes)
 	return lines;
 }
 
-/* A snapshot is due when the journal would outgrow it, so each change pays a constant share. */
+/*
+ * A snapshot is due when the journal would outgrow it, so a change has a constant amortised cost.
+ */
 static bool journal_takes(const struct state *state, const GString *lines)
 {
 	size_t journal_bytes = state->body_bytes - state->snapshot_bytes + lines->len;

@@ -21,7 +21,7 @@ static bool are_nodes(const struct graph *graph, const void *names, size_t count
 	return true;
 }
 
-/* A slip in an exclusion would silently exclude nothing. */
+/* Every name is checked, since a misspelt exclusion would silently exclude nothing. */
 static bool check_names(const struct graph *graph, const struct arguments *arguments,
 			GError **error)
 {

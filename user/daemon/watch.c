@@ -11,8 +11,8 @@ struct trace {
 	struct tracer *tracer;
 	struct stream *stream;
 	uint64_t sent;
-	uint64_t unsent; /* for the client was behind */
-	uint64_t told;	 /* of how many that were missed */
+	uint64_t unsent; /* records that were dropped because the client was behind */
+	uint64_t told;	 /* how many missed packets the client has been told of */
 };
 
 static void trace_free(void *context)

@@ -15,7 +15,7 @@ struct search {
 
 typedef bool visitor(const struct policy *policy, struct search *search);
 
-/* Those that a colour leads to besides the endpoint's own (RFC 9256 §8.8.1). */
+/* Visits the policies that a colour leads to besides the endpoint's own (RFC 9256 §8.8.1). */
 static bool any_by_color_only(const struct target *target, uint32_t color, visitor *visit,
 			      struct search *search)
 {
@@ -79,7 +79,10 @@ static bool label_enters(label_t given, struct search *search)
 		search);
 }
 
-/* Any segment can be a BSID of this node's. Of labels only the first can: the rest are others'. */
+/*
+ * Any SRv6 segment can be one of this node's binding SIDs. Of labels only the first can, since
+ * other nodes interpret the rest.
+ */
 static bool path_enters(const struct path *path, struct search *search)
 {
 	const struct policy *own = path_policy(path, search->validation);

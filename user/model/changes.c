@@ -40,7 +40,7 @@ void changes_add(GArray *changes, struct object *old, struct object *new)
 		object_free(new);
 }
 
-/* What depends on others goes before them and comes after them. */
+/* An object is deleted before those that it depends on, and added after them. */
 GArray *changes_between(const struct model *model, struct model *wanted)
 {
 	GArray *changes = changes_new();
@@ -97,7 +97,7 @@ static void restore(const GArray *changes, unsigned int inserted, struct model *
 			g_assert_not_reached();
 }
 
-/* Names the change, since the object that it is refused for may be any other. */
+/* The error names the change, since the object that no longer fits may be any other. */
 static bool others_fit(struct validation *validation, const struct change *change, GError **error)
 {
 	const struct object *changed = change->new ?: change->old;
@@ -132,7 +132,7 @@ static bool all_fit(const GArray *changes, const struct model *model, GError **e
 	return !weighty || others_fit(&validation, weighty, error);
 }
 
-/* Whether a change can leave a fed object with no place. */
+/* Whether a change can make an object from a feed no longer fit. */
 static bool may_displace(const struct change *change)
 {
 	const struct object *object = change->new ?: change->old;
@@ -158,7 +158,10 @@ static GPtrArray *fed_misfits(const GArray *changes, const struct model *model, 
 	return misfits;
 }
 
-/* One that was to come does not; one that was there is deleted. Returns whether there were any. */
+/*
+ * Removes the objects from feeds that do not fit: a new one is not added, and an existing one is
+ * deleted. Returns whether there were any.
+ */
 static bool turn_away(GArray *changes, struct model *model, bool all)
 {
 	g_autoptr(GPtrArray) misfits = fed_misfits(changes, model, all);
@@ -177,7 +180,7 @@ static bool turn_away(GArray *changes, struct model *model, bool all)
 	return misfits->len;
 }
 
-/* Configured objects win, so a fed one that does not fit is no reason to refuse a change. */
+/* Configured objects win, so one from a feed that does not fit is no reason to refuse a change. */
 static void settle_fed(GArray *changes, struct model *model)
 {
 	bool displaces = false;
@@ -190,7 +193,7 @@ static void settle_fed(GArray *changes, struct model *model)
 		;
 }
 
-/* All that goes, goes first: two locators may trade prefixes. */
+/* All the old objects are removed first, so that two locators can exchange prefixes. */
 bool changes_apply(GArray *changes, struct model *model, GError **error)
 {
 	array_for_each(struct change, change, changes)

@@ -8,9 +8,9 @@
 GArray *changes_new(void);
 /* Leaves out a change that would change nothing. Takes `new` either way. */
 void changes_add(GArray *changes, struct object *old, struct object *new);
-/* What makes `model` equal to `wanted`, out of which it takes the objects that it needs. */
+/* The changes that make `model` equal to `wanted`. The new objects are taken out of `wanted`. */
 GArray *changes_between(const struct model *model, struct model *wanted);
-/* Before they are applied: leaves out those that only add an object, and are `unwanted`. */
+/* Before the changes are applied, leaves out each that only adds an object and is `unwanted`. */
 void changes_forgo(GArray *changes, bool (*unwanted)(const struct change *change, void *context),
 		   void *context);
 

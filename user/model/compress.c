@@ -141,7 +141,10 @@ static unsigned int pack_replace(const struct piece *pieces, unsigned int count,
 	unsigned int series = replace_series(pieces, count), bits = csid_bits(pieces);
 	unsigned int positions = SID_BITS / bits;
 
-	/* §6.4: only a free position can say that a whole SID follows, so split to have one. */
+	/*
+	 * §6.4: only an unused position can signal that a whole SID follows, so a series that would
+	 * fill its last container is split.
+	 */
 	if ((series < count || followed) && (series - 1) % positions == 0)
 		series = series > 1 ? 2 : 0;
 	if (series)

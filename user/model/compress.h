@@ -5,8 +5,8 @@
 #include "model/model.h"
 
 /*
- * How a SID is built: by the `structure` that covers it, or else like a locator of this node that
- * has the same block, with NEXT-CSID. False if neither tells.
+ * The structure of a SID: that of the `structure` object that covers it, or else that of a locator
+ * of this node in the same block, with NEXT-CSID. False if there is neither.
  */
 bool structure_of(const struct model *model, const struct addr *sid, struct structure *structure);
 

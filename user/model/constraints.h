@@ -33,7 +33,7 @@ struct constraints {
 };
 
 bool constraints_are_given(const struct constraints *constraints);
-/* Whether the list that they give can be pushed with the options of `how`, which has no list. */
+/* Whether the list that they produce can be pushed with the options of `how`, which has no list. */
 bool dynamic_check(const struct constraints *constraints, struct target how, GError **error);
 void constraints_clear(struct constraints *constraints);
 

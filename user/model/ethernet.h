@@ -43,7 +43,7 @@ struct mac {
 	struct object object;
 	char *bridge;
 	uint8_t address[ETH_ALEN];
-	/* Where it is: on a circuit, or at a peer. */
+	/* Where it is: on an attachment circuit, or at a peer. */
 	char port[IF_NAMESIZE];
 	uint32_t vlan;
 	struct addr peer;

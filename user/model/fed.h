@@ -4,5 +4,5 @@
 
 #include "model/model.h"
 
-/* A set, so that a command which may displace one need not look at all the others. */
+/* A set, so that a command which may displace one of them need not look at every other object. */
 GHashTable *model_fed(const struct model *model);

@@ -12,10 +12,13 @@ struct kind_info {
 	unsigned int limit;
 	/* Spells out what was implied, so that equal objects have equal lines. */
 	void (*normalize)(struct object *object);
-	/* Whether it makes sense by itself; and whether it does beside the other objects. */
+	/*
+	 * `check` says whether it is valid by itself, and `fits` whether it is beside the other
+	 * objects.
+	 */
 	bool (*check)(const struct object *object, GError **error);
 	bool (*fits)(const struct object *object, struct validation *validation, GError **error);
-	bool matters_to_others; /* whether they fit */
+	bool matters_to_others; /* a change to it can make other objects no longer fit */
 	/* A field that is allocated if it was given as `auto`; it is zero until then. */
 	size_t auto_offset, auto_size;
 	bool (*wants_auto)(const struct object *object); /* if the field may be left out */

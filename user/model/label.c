@@ -68,7 +68,7 @@ static bool check_label(const struct object *object, GError **error)
 	       nexthops_check(target->nexthops, "'swap'", FAMILY_LABELS, error);
 }
 
-/* A service's label or a binding is this node's own. The others may be anyone's segments. */
+/* A service label or a binding label is local to this node. Any other may be another's segment. */
 static bool label_fits(const struct object *object, struct validation *validation, GError **error)
 {
 	const struct label *label = (const struct label *)object;

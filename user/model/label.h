@@ -14,7 +14,7 @@ enum peering {
 struct label {
 	struct object object;
 	label_t label; /* none until it is allocated */
-	char *context; /* of a mirrored node, in place of this node's own table */
+	char *context; /* the table of a mirrored node, in place of this node's own */
 	GArray *swap;  /* of label_t */
 	bool pop;
 	struct table_name table;

@@ -5,9 +5,9 @@
 #include "model/sid.h"
 
 enum {
-	/* Allocation keeps to the last bits of a longer function. */
+	/* In a longer function, only this many of the last bits are allocated. */
 	MAX_ALLOCATED_BITS = 24,
-	/* Tries among the local functions, before they count as crowded. */
+	/* How many functions of the top eighth are tried before the search widens. */
 	LOCAL_TRIES = 64,
 };
 
@@ -58,8 +58,8 @@ struct span {
 };
 
 /*
- * An odd stride visits the whole span. It depends on how many functions are taken, so that equal
- * requests part ways after their first try.
+ * An odd stride visits the whole span. The stride depends on how many functions are taken, so that
+ * equal requests diverge after their first try.
  */
 static bool search(struct validation *validation, const struct locator *locator, struct span span,
 		   uint32_t tries, uint32_t draw, struct prefix *sid)

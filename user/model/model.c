@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Holds the objects, and the indexes that find a clash or a passed limit without a search. */
+/* Holds the objects, and the indexes that find a clash or an exceeded limit without a search. */
 #include "model/model.h"
 
 #include <linux/rtnetlink.h>

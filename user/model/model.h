@@ -29,8 +29,9 @@ const struct srv6 *model_srv6(const struct model *model);
 GPtrArray *model_sorted(const struct model *model, enum kind kind);
 
 /*
- * Takes an object in, unless that would pass a limit or clash with another, which `rival` then
- * names if it is not NULL. The model frees only the objects that it holds when it is freed itself.
+ * Inserts an object, unless that would exceed a limit or clash with another object, which is then
+ * stored in `rival` if that is not NULL. The model frees only the objects that it holds when it is
+ * freed itself.
  */
 bool model_insert(struct model *model, struct object *object, const struct object **rival,
 		  GError **error);

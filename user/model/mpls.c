@@ -49,7 +49,7 @@ static uint32_t ranges_size(const GArray *ranges)
 	return size;
 }
 
-/* RFC 8660 §2.4. 0 past their end. */
+/* The label at `index` (RFC 8660 §2.4), or 0 past the end of the ranges. */
 static uint32_t ranges_nth(const GArray *ranges, uint32_t index)
 {
 	array_for_each(struct label_range, range, ranges) {

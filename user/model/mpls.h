@@ -27,7 +27,7 @@ struct mpls {
 	enum ttl_mode ttl;
 	/* MPLS over UDP */
 	GArray *udp_sources; /* of struct addr: at most one of each family */
-	GArray *udp_senders; /* of struct prefix: the sources that it is taken from */
+	GArray *udp_senders; /* of struct prefix: the sources from which it is accepted */
 };
 
 /* Never NULL, nor are its arrays. */
@@ -37,23 +37,29 @@ bool ranges_check(const char *what, const GArray *ranges, GError **error);
 bool ranges_contain(const GArray *ranges, uint32_t label);
 /* The SRGB of a next hop, which may be NULL. */
 const GArray *srgb_of(const struct nexthop *nexthop, const struct model *model);
-/* A new array, which is empty unless it has a repair list of labels. */
+/* The labels of its repair list, in a new array, which is empty if it has none. */
 GArray *nexthop_repair_labels(const struct nexthop *nexthop);
 bool label_resolve(label_t given, const GArray *srgb, uint32_t *label, GError **error);
 
 /* Refuses a reserved value. An index passes, and so does no label at all. */
 bool label_check_unreserved(label_t label, GError **error);
-/* The first that goes on the wire, which implicit null does not; or 0. */
+/* The first label that goes on the wire, which implicit null does not; or 0. */
 label_t labels_top(const GArray *labels);
 /* Of label_t. `needs_one`: implicit null would not do, as under a pseudowire. */
 bool labels_check(const GArray *labels, bool needs_one, GError **error);
-/* An index at the top is in each next hop's SRGB; one under it, in this node's. So in repairs. */
+/*
+ * An index at the top is resolved in each next hop's SRGB, and one below it in this node's. The
+ * same holds in repair lists.
+ */
 bool labels_fit(const GArray *labels, const GArray *nexthops, const struct model *model,
 		GError **error);
 
-/* A free label of the SRLB. The same line tends to get the same. */
+/* A free label of the SRLB. The same line tends to get the same label. */
 bool srlb_allocate(const struct object *object, struct validation *validation, label_t *label,
 		   GError **error);
-/* That `object` may take `given`. A `local` segment must be outside the SRGB, unless by index. */
+/*
+ * Whether `object` may take `given`. A `local` segment must be outside the SRGB, unless it is given
+ * by index.
+ */
 bool incoming_label_fits(const struct object *object, label_t given, const char *context,
 			 bool local, struct validation *validation, GError **error);

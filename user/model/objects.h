@@ -49,8 +49,8 @@ struct nexthop {
 	char dev[IF_NAMESIZE];
 	bool udp;	 /* it is reached by MPLS over UDP, and has no `dev` */
 	uint32_t weight; /* 1 if not given */
-	GArray *srgb;	 /* its own, of struct label_range; NULL or empty for the same as ours */
-	bool backup;	 /* used only while no other is */
+	GArray *srgb;	 /* of struct label_range; NULL or empty if it is the same as this node's */
+	bool backup;	 /* used only while no primary next hop is usable */
 	GArray *repair;	 /* of struct segment, pushed on what goes to it; may be NULL */
 	GArray *stack;	 /* of label_t, in place of the common labels; may be NULL */
 	bool midpoint;	 /* it owns the active segment, which is skipped while it is down */
@@ -155,7 +155,7 @@ struct sid {
 	struct object object;
 	struct prefix prefix; /* none until it is allocated */
 	enum behavior behavior;
-	struct table_name home; /* the table that it is in itself */
+	struct table_name home; /* the table in which the SID itself is found */
 	struct table_name table;
 	char *bridge;
 	struct target target;

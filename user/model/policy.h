@@ -58,9 +58,10 @@ struct path {
 	struct originator originator;
 	uint32_t discriminator;
 	char *name;
-	bool drop_upon_invalid; /* it asks that of its policy, whether it is valid or not */
-	GArray *lists;		/* of struct segment_list */
-	/* Or else one is computed (§5.2): to that node, or to the endpoint's. */
+	/* It makes its policy drop upon invalid, whether or not this path is valid. */
+	bool drop_upon_invalid;
+	GArray *lists; /* of struct segment_list */
+	/* Or else a list is computed (§5.2), to the node `to` or to the endpoint's node. */
 	bool dynamic;
 	GQuark to;
 	struct constraints constraints;
@@ -95,16 +96,16 @@ int path_compare(const struct path *a, const struct path *b);
 /* A target for one list, which borrows its arrays. */
 struct target path_target(const struct path *path, const struct segment_list *list);
 
-/* NULL if the survey does not see it. */
+/* The path's policy, or NULL if the validation context does not see it. */
 const struct policy *path_policy(const struct path *path, const struct validation *validation);
 
-/* loop.c: each refuses what would send packets round to the same policy again. */
+/* Each of these, in binding_loop.c, refuses what would send packets back into the same policy. */
 bool path_is_loop_free(const struct path *path, struct validation *validation, GError **error);
 /* For the target of a SID or a label, which is a binding SID in all but name. */
 bool binding_is_loop_free(const struct target *target, struct validation *validation,
 			  GError **error);
 
-/* What the survey knows of policies. Each gives NULL for none. */
+/* Lookups in the validation context's index of policies. Each returns NULL if there is no match. */
 const struct policy *validation_policy(struct validation *validation, uint32_t color,
 				       const struct addr *endpoint,
 				       const struct policy *other_than);

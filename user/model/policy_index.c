@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* The part of a survey that finds policies and their paths. */
+/* The part of a validation context that finds policies and their paths. */
 #include "base/collections.h"
 #include "model/mpls.h"
 #include "model/policy.h"

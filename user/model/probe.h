@@ -31,7 +31,7 @@ struct probe_options {
 	GArray *fecs; /* of struct fec, for LSP ping and traceroute */
 	struct table_name table;
 	struct target target;
-	bool has_mode; /* the target's was given, even if as the default */
+	bool has_mode; /* the target's mode was given, even if as the default */
 	struct addr source;
 	bool o_flag;
 	uint32_t traffic_class;

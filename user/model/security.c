@@ -66,7 +66,7 @@ static void key_clear(struct object *object)
 	g_clear_pointer(&key->file, g_free);
 }
 
-/* As text if it is that, so that `config show --secrets` gives back what was typed. */
+/* A printable secret is kept as text, so that `config show --secrets` gives back what was typed. */
 void key_set_secret(struct key *key, GBytes *secret)
 {
 	size_t size;

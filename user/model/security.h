@@ -28,7 +28,7 @@ enum {
 struct key {
 	struct object object;
 	uint32_t id;
-	uint32_t algorithm; /* there is one */
+	uint32_t algorithm; /* only SHA-256 exists */
 	char *text;
 	char *hex;
 	char *file;
@@ -40,5 +40,8 @@ const struct key *model_key(const struct model *model, uint32_t id);
 GBytes *key_secret(const struct key *key);
 void key_set_secret(struct key *key, GBytes *secret);
 
-/* Whether an edge port has nothing but this node's own SIDs and locators to keep out. */
+/*
+ * Whether there is an edge port but no domain block, so that only this node's own SIDs and locators
+ * are protected.
+ */
 bool boundary_is_open(const struct model *model);

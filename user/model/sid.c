@@ -96,7 +96,7 @@ static bool target_block_fits(const struct sid *sid, int csid_bits, GError **err
 	return csid_check(sid->flavors, sid->target_block.len, csid_bits, error);
 }
 
-/* No table is a default: a forgotten word must not let a VPN into the main table. */
+/* The table has no default, since a forgotten word must not let a VPN into the main table. */
 static bool check_binding(const struct sid *sid, GError **error)
 {
 	const struct behavior_info *behavior = &behaviors[sid->behavior];
@@ -143,7 +143,7 @@ static bool check_way_on(const struct sid *sid, GError **error)
 	const struct target *target = &sid->target;
 	int family = behavior->payloads == PAYLOAD_IPV4 ? AF_INET : AF_INET6;
 
-	/* Not CARRIES_IPV6 alone: a binding SID inserts nothing. */
+	/* CARRIES_IPV6 alone would allow `mode insert`, which a binding SID cannot have. */
 	if (target_is_given(target))
 		return target_check(target, CARRIES_IPV4 | CARRIES_IPV6, error);
 	if (target_has_options(target) || target_pseudowire_option(target))

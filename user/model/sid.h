@@ -11,11 +11,11 @@ enum {
 
 unsigned int locator_block_bits(const struct locator *locator);
 unsigned int locator_function_bits(const struct locator *locator);
-/* A free function of the locator, with its length. The same `request` tends to get the same. */
+/* A free function of the locator, with its length. Equal requests tend to get the same one. */
 bool locator_allocate(const char *name, const char *request, struct validation *validation,
 		      struct prefix *sid, GError **error);
 
-/* That of the covering locator, or the default. */
+/* The block length of the locator that covers the SID, or the default. */
 unsigned int sid_block_bits(const struct model *model, const struct addr *sid);
 
 /* Whether a CSID of `flavors` may have these lengths (RFC 9800 §4). */

@@ -183,7 +183,7 @@ static bool compresses_enough(const struct target *target, const struct model *m
 	return segments;
 }
 
-/* A fed policy may go at any time, so nothing configured can rest on its name. */
+/* A feed's policy may go at any time, so no configured object may refer to it by name. */
 static bool policy_exists(const char *name, const struct validation *validation, GError **error)
 {
 	const struct object *policy = model_find_named(validation->model, KIND_POLICY, name);

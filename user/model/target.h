@@ -20,7 +20,7 @@ enum carries {
 
 bool target_has_policy(const struct target *target);
 bool endpoint_check(const struct addr *endpoint, GError **error);
-/* How many segment lists it has, and itself as if it had only one of them, sharing its memory. */
+/* The number of segment lists, and a copy of the target with only one, which shares its memory. */
 unsigned int target_list_count(const struct target *target);
 struct target target_with_list(const struct target *target, unsigned int index);
 /* Whether it has segments, labels or a policy. */
@@ -41,7 +41,8 @@ GArray *target_segments(const struct target *target, const struct model *model, 
 
 enum {
 	FAMILY_ANY = AF_UNSPEC,
-	FAMILY_LABELS = AF_MPLS, /* any, and each may have a stack of its own */
+	/* Any family, and each next hop may have a label stack of its own. */
+	FAMILY_LABELS = AF_MPLS,
 	FAMILY_NONE = AF_PACKET, /* next hops for frames: only an interface */
 };
 

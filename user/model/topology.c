@@ -262,7 +262,7 @@ static bool template_check(const struct object *object, GError **error)
 		return misuse(
 			error,
 			"constraints are for dynamic paths, which 'applies-to fed' leaves out");
-	/* Each endpoint gives its own. */
+	/* Each endpoint supplies its own discriminator, so any will do for this check. */
 	if (monitor_has(&monitor, PROBE_SBFD) && !monitor.remote_discriminator)
 		monitor.remote_discriminator = 1;
 	return monitor_check(&monitor, error) &&

@@ -16,7 +16,7 @@ enum {
 	MAX_ALGORITHM = 255,
 };
 
-/* How a node is reached in one algorithm. Any may be missing. */
+/* How a node is reached in one algorithm. Any of its SIDs may be missing. */
 struct node_sids {
 	uint32_t algorithm;
 	struct addr sid;
@@ -66,7 +66,10 @@ enum template_scope {
 	TEMPLATE_BOTH,
 };
 
-/* Makes a policy for each endpoint that its colour is asked for, or sets up a feed's paths. */
+/*
+ * Makes an on-demand policy for each endpoint that its colour is used with, or gives settings to
+ * the paths from a feed.
+ */
 struct template
 {
 	struct object object;
@@ -80,7 +83,7 @@ struct template
 	struct monitor monitor;
 };
 
-/* What a repair gets round. The last three also cover the link. */
+/* What a repair protects against. The last three also cover the link. */
 enum protection {
 	PROTECT_NONE,
 	PROTECT_LINK,

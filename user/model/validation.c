@@ -8,7 +8,7 @@
 #include "model/policy.h"
 #include "model/sid.h"
 
-/* Two are enough to name a rival for either. */
+/* The objects that take a label. Two are enough to name a rival for either. */
 struct owners {
 	const struct object *first, *second;
 };

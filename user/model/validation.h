@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * A look at a model as a whole, for what no object can tell alone. Its indexes are made on demand.
+ * A validation context: a view of a whole model, for the checks that no object can make alone. Its
+ * indexes are built on demand.
  */
 #pragma once
 
@@ -9,11 +10,12 @@
 struct validation {
 	const struct model *model;
 	/*
-	 * Also avoided by allocation, so that what it frees is not at once given to another; or
-	 * NULL.
+	 * The model that is being replaced, or NULL. Allocation avoids its values too, so that one
+	 * which has just been freed is not at once given to another object.
 	 */
 	const struct model *previous;
-	bool sees_fed; /* a configured object need not make room for them */
+	/* Whether objects from feeds count; a configured object need not make room for them. */
+	bool sees_fed;
 	GHashTable *policies;
 	GHashTable *labels;
 	GHashTable *functions;
