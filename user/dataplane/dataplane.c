@@ -8,8 +8,8 @@
 #include "dataplane/fib/adjacency.h"
 #include "dataplane/fib/egress.h"
 #include "dataplane/fib/fib.h"
+#include "dataplane/fib/limits.h"
 #include "dataplane/fib/resolver.h"
-#include "dataplane/fib/room.h"
 #include "dataplane/fib/table.h"
 #include "dataplane/follow.h"
 #include "dataplane/handover.h"
@@ -124,15 +124,15 @@ bool dataplane_detach_all(unsigned int *detached, GError **error)
 
 bool dataplane_make_room(GArray *changes, GError **error)
 {
-	if (!ticker || room_check(changes, error))
+	if (!ticker || limits_check(changes, error))
 		return true;
-	room_make(changes);
+	limits_trim(changes);
 	return false;
 }
 
 bool dataplane_check(const GArray *changes, GError **error)
 {
-	return !ticker || (room_check(changes, error) && install_check(changes, error));
+	return !ticker || (limits_check(changes, error) && install_check(changes, error));
 }
 
 bool dataplane_commit(const GArray *changes, GError **error)

@@ -100,13 +100,13 @@ static void list_hops(GArray *hops, const struct fwd_node *node, uint32_t weight
 				  depth + 1);
 }
 
-static const char *action_of(const struct fib_match *match)
+static const char *action_of(const struct fib_result *result)
 {
-	const struct fwd_node *node = match->node;
+	const struct fwd_node *node = result->node;
 
-	if (match->object && match->object->kind != KIND_LOCATOR)
-		return ref_kind(node->ref) == REF_SID || match->object->kind == KIND_SID ? "sid" :
-											   "steer";
+	if (result->object && result->object->kind != KIND_LOCATOR)
+		return ref_kind(node->ref) == REF_SID || result->object->kind == KIND_SID ? "sid" :
+											    "steer";
 	while (ref_kind(node->ref) == REF_INDIRECT && node->child_count == 1)
 		node = node->children->to;
 	switch (ref_kind(node->ref)) {
@@ -125,7 +125,7 @@ bool report_lookup(const struct table_name *table, const struct addr *destinatio
 		   struct lookup_report *report, GError **error)
 {
 	uint32_t id = table_named(table);
-	struct fib_match match;
+	struct fib_result result;
 
 	if (!id)
 		return refuse(error, "there is no VRF %s", table->vrf);
@@ -139,15 +139,15 @@ bool report_lookup(const struct table_name *table, const struct addr *destinatio
 		report->action = "kernel";
 		return true;
 	}
-	match = ip_flow_lookup(
+	result = ip_flow_lookup(
 		&(struct ip_flow){ .table = id, .destination = *destination, .steering = true });
-	if (!match.node)
+	if (!result.node)
 		return true;
-	report->action = action_of(&match);
-	report->prefix = match.prefix;
-	report->object = match.object;
-	if (ref_kind(match.node->ref) != REF_LOCAL)
-		list_hops(report->hops, match.node, 1, 0);
-	fwd_release(match.node);
+	report->action = action_of(&result);
+	report->prefix = result.prefix;
+	report->object = result.object;
+	if (ref_kind(result.node->ref) != REF_LOCAL)
+		list_hops(report->hops, result.node, 1, 0);
+	fwd_release(result.node);
 	return true;
 }

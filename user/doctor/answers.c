@@ -116,7 +116,7 @@ static void check_address(const struct inquiry *inquiry, const struct link *link
 
 static void check_link(const struct inquiry *inquiry, const struct link *link)
 {
-	if (!link->up || !link_is_in_bare_vpn(link) || !table_of_link(link->ifindex))
+	if (!link->up || !link_is_in_vrfless_vpn(link) || !table_of_link(link->ifindex))
 		return;
 	array_for_each(struct prefix, own, link->addresses)
 		if (own->addr.family == AF_INET || !addr_is_link_local(&own->addr))

@@ -105,7 +105,7 @@ static void report_short(json_t *findings, const struct link *link, unsigned int
 /* An address within a SID's prefix has an argument, which would send the error further on. */
 static bool hears_errors(const struct addr *source, bool udp)
 {
-	struct fib_match match = fib_lookup(TABLE_MAIN, source, false);
+	struct fib_result match = fib_lookup(TABLE_MAIN, source, false);
 	ref_t ref = match.node ? match.node->ref : 0;
 
 	fwd_release(match.node);

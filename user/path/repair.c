@@ -124,7 +124,7 @@ static void protect(const struct spf *before, enum plane plane, GArray *repairs,
 	g_autofree bool *failed = failed_arcs(graph, primary, failure);
 	g_autofree bool *wanted = g_new0(bool, graph->vertex_count);
 	g_autofree uint32_t *cost = graph_metrics(graph);
-	g_autoptr(GPtrArray) needy = g_ptr_array_new();
+	g_autoptr(GPtrArray) unprotected = g_ptr_array_new();
 	struct survivors survivors = find_survivors(before, failed);
 	struct problem problem = { graph, plane,	  graph->self,	   before->weights,
 				   cost,  .repair = true, .wanted = wanted };
@@ -135,7 +135,7 @@ static void protect(const struct spf *before, enum plane plane, GArray *repairs,
 			continue;
 		if (repair->adjacency || !survivors.reach[repair->destination]) {
 			wanted[repair->destination] = true;
-			g_ptr_array_add(needy, repair);
+			g_ptr_array_add(unprotected, repair);
 		} else if (!survivors.endangered[repair->destination]) {
 			*repair = (struct repair){ repair->destination, primary,
 						   .protection = failure, .ecmp = true };
@@ -143,16 +143,16 @@ static void protect(const struct spf *before, enum plane plane, GArray *repairs,
 	}
 	g_free(survivors.reach);
 	g_free(survivors.endangered);
-	if (!needy->len)
+	if (!unprotected->len)
 		return;
 
 	for (uint32_t i = 0; i < graph->arc_count; i++)
 		if (failed[i] || !arc_carries(graph, &graph->arcs[i], plane))
 			cost[i] = 0;
 	encoding = encoding_new(&problem);
-	for (unsigned int i = 0; i < needy->len; i++)
-		if (take_solution(&problem, encoding, needy->pdata[i]))
-			((struct repair *)needy->pdata[i])->protection = failure;
+	for (unsigned int i = 0; i < unprotected->len; i++)
+		if (take_solution(&problem, encoding, unprotected->pdata[i]))
+			((struct repair *)unprotected->pdata[i])->protection = failure;
 }
 
 static void add_dependants(GArray *repairs, const struct spf *before, uint32_t primary)

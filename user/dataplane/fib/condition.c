@@ -31,7 +31,7 @@ static struct fwd_node *make(struct condition_entry entry, struct fwd_node *hit,
 	node->ref = make_ref(REF_CONDITION,
 			     pool_take_run(POOL_CONDITIONS, pool_run_for(POOL_CONDITIONS, size)));
 	memcpy(pool_at(POOL_CONDITIONS, ref_index(node->ref)), &entry, size);
-	node->usable = node->insists = !hit;
+	node->usable = node->always_usable = !hit;
 	if (hit)
 		fwd_set_children(node, children, G_N_ELEMENTS(children));
 	else

@@ -92,24 +92,24 @@ bool egresses_need_segments(void)
 
 static char *find_obstacle(const struct link *link)
 {
-	const struct link *carrier = egress_parent(link) ?: link;
-	const struct egress *egress = egress_find(carrier->ifindex);
+	const struct link *device = egress_parent(link) ?: link;
+	const struct egress *egress = egress_find(device->ifindex);
 
-	return offload_xdp_transmit_obstacle(carrier, egress && egress->native);
+	return offload_xdp_transmit_obstacle(device, egress && egress->native);
 }
 
 static void probe_xdp(struct egress *egress, const struct link *link)
 {
-	const struct link *carrier = egress_parent(link) ?: link;
+	const struct link *device = egress_parent(link) ?: link;
 	unsigned int cpus;
 
 	egress->tc_fallback = find_obstacle(link);
 	if (egress->tc_fallback)
 		return;
-	if (!offload_xdp_transmits_fragments(carrier))
+	if (!offload_xdp_transmits_fragments(device))
 		egress->quirks |= QUIRK_ONE_BUFFER;
-	cpus = offload_xdp_transmit_cpus(carrier);
-	egress->unsteady = cpus || g_str_equal(carrier->kind, "bond");
+	cpus = offload_xdp_transmit_cpus(device);
+	egress->unsteady = cpus || g_str_equal(device->kind, "bond");
 	if ((int)cpus < libbpf_num_possible_cpus())
 		egress->xdp_cpus = cpus;
 }

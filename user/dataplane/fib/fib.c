@@ -117,11 +117,11 @@ static bool is_anycast(const struct kernel_route *route)
 	return route && route->type == RTN_ANYCAST;
 }
 
-static struct fib_match best_for(const struct route_key *key, bool steering)
+static struct fib_result best_for(const struct route_key *key, bool steering)
 {
 	const struct fib_claim *claim = g_hash_table_lookup(fib.claims, key);
 	const struct kernel_route *route = mirror_live_route(key), *local = local_route(key, route);
-	struct fib_match match = { .prefix = key->prefix };
+	struct fib_result result = { .prefix = key->prefix };
 
 	/* With a locator on `lo`, the Subnet-Router anycast address is its uN with no argument. */
 	if (is_anycast(local) && is_in_sid(key))
@@ -129,12 +129,12 @@ static struct fib_match best_for(const struct route_key *key, bool steering)
 	if (claim && !steering && is_steering(claim))
 		claim = locator_under(claim);
 	if (claim && claim->rank < (local ? RANK_LOCAL : route ? RANK_KERNEL : RANK_COUNT)) {
-		match.node = fwd_hold(claim->node);
-		match.object = claim->object;
+		result.node = fwd_hold(claim->node);
+		result.object = claim->object;
 	} else if (local || route) {
-		match.node = kernel_route_node(key, local ?: route, steering);
+		result.node = kernel_route_node(key, local ?: route, steering);
 	}
-	return match;
+	return result;
 }
 
 static size_t *length_count(int family, unsigned int len)
@@ -312,31 +312,31 @@ void fib_tables_changed(void)
 		local_changed(*(struct prefix *)item->data);
 }
 
-struct fib_match fib_lookup(uint32_t table, const struct addr *destination, bool steering)
+struct fib_result fib_lookup(uint32_t table, const struct addr *destination, bool steering)
 {
 	struct prefix host = { *destination, addr_size(destination) * 8 };
 
 	return fib_covering(&(struct route_key){ .table = table, .prefix = host }, steering);
 }
 
-struct fib_match fib_covering(const struct route_key *covered, bool steering)
+struct fib_result fib_covering(const struct route_key *covered, bool steering)
 {
 	const struct addr *destination = &covered->prefix.addr;
 
 	for (int len = covered->prefix.len; len >= 0; len--) {
 		struct route_key key = { .table = covered->table };
-		struct fib_match match;
+		struct fib_result result;
 
 		if (!*length_count(destination->family, len))
 			continue;
 		key.prefix = prefix_of(destination, len);
 		if (!g_hash_table_contains(fib.entries, &key))
 			continue;
-		match = best_for(&key, steering);
-		if (match.node)
-			return match;
+		result = best_for(&key, steering);
+		if (result.node)
+			return result;
 	}
-	return (struct fib_match){};
+	return (struct fib_result){};
 }
 
 void fib_each(void (*visit)(const struct route_key *key, ref_t ref, void *context), void *context)

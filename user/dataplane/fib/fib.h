@@ -30,7 +30,7 @@ struct fib_claim {
 	struct fib_claim *next;
 };
 
-struct fib_match {
+struct fib_result {
 	struct prefix prefix;
 	struct fwd_node *node; /* held; NULL if nothing matched */
 	const struct object *object;
@@ -55,9 +55,9 @@ void fib_settle(void);
 void fib_tables_changed(void);
 
 /* Without `steering`, as if there were no steering routes. */
-struct fib_match fib_lookup(uint32_t table, const struct addr *destination, bool steering);
+struct fib_result fib_lookup(uint32_t table, const struct addr *destination, bool steering);
 /* The same, for the longest match that has all of a prefix. */
-struct fib_match fib_covering(const struct route_key *covered, bool steering);
+struct fib_result fib_covering(const struct route_key *covered, bool steering);
 void fib_each(void (*visit)(const struct route_key *key, ref_t ref, void *context), void *context);
 size_t fib_prefix_count(void);
 size_t fib_table_count(void);

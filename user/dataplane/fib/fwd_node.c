@@ -77,7 +77,7 @@ static void follow_children(struct fwd_node *node)
 		node->type->child_changed(node);
 	for (unsigned int i = 0; i < node->child_count; i++)
 		usable |= node->children[i].to->usable;
-	fwd_set_usable(node, node->insists || (usable && !node->closed));
+	fwd_set_usable(node, node->always_usable || (usable && !node->closed));
 }
 
 void fwd_set_closed(struct fwd_node *node, bool closed)

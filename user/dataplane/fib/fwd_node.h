@@ -38,7 +38,7 @@ struct fwd_node {
 	unsigned int holds;
 	bool usable;	       /* packets should be sent this way, if there is a choice */
 	bool closed;	       /* it is not usable, whatever its branches are */
-	bool insists;	       /* it is, whatever they are */
+	bool always_usable;    /* it is, whatever they are */
 	bool sticky;	       /* a selector takes it even while it is not usable */
 	struct fwd_node *kept; /* held, since its entry refers to that too */
 	unsigned int child_count;

@@ -45,30 +45,30 @@ static bool meets(const struct ip_rule *rule, const struct ip_flow *flow, const 
 }
 
 /* With no way if the table has no route, or throws the packet back. */
-static struct fib_match look_in(uint32_t table, const struct ip_flow *flow)
+static struct fib_result look_in(uint32_t table, const struct ip_flow *flow)
 {
-	struct fib_match match = fib_lookup(table, &flow->destination, flow->steering);
+	struct fib_result result = fib_lookup(table, &flow->destination, flow->steering);
 
-	for (int leaks = 0; leaks < MAX_LEAKS && match.node; leaks++) {
-		table = condition_leak_table(match.node);
+	for (int leaks = 0; leaks < MAX_LEAKS && result.node; leaks++) {
+		table = condition_leak_table(result.node);
 		if (!table)
 			break;
-		fwd_release(match.node);
-		match = fib_lookup(table, &flow->destination, flow->steering);
+		fwd_release(result.node);
+		result = fib_lookup(table, &flow->destination, flow->steering);
 	}
-	if (match.node && match.node->ref == make_ref(REF_DROP, REASON_NO_ROUTE))
-		g_clear_pointer(&match.node, fwd_release);
-	return match;
+	if (result.node && result.node->ref == make_ref(REF_DROP, REASON_NO_ROUTE))
+		g_clear_pointer(&result.node, fwd_release);
+	return result;
 }
 
-static bool precedes_rules(const struct fib_match *match)
+static bool precedes_rules(const struct fib_result *result)
 {
-	if (match->object)
-		return match->object->kind != KIND_LOCATOR && !object_is_in_kernel(match->object);
-	return match->node && ref_kind(match->node->ref) == REF_LOCAL;
+	if (result->object)
+		return result->object->kind != KIND_LOCATOR && !object_is_in_kernel(result->object);
+	return result->node && ref_kind(result->node->ref) == REF_LOCAL;
 }
 
-static struct fib_match walk(const GPtrArray *rules, const struct ip_flow *flow)
+static struct fib_result walk(const GPtrArray *rules, const struct ip_flow *flow)
 {
 	const struct link *vrf = vrf_of(flow->table);
 	const char *iif = came_by(rules, flow, vrf);
@@ -77,27 +77,27 @@ static struct fib_match walk(const GPtrArray *rules, const struct ip_flow *flow)
 		const struct ip_rule *rule = rules->pdata[i];
 		uint32_t table = ip_rule_table(rule, vrf);
 		bool met = meets(rule, flow, vrf, iif);
-		struct fib_match match = {};
+		struct fib_result result = {};
 
 		if (met && ip_rule_refusal(rule))
-			return (struct fib_match){ .node = fwd_drop(ip_rule_refusal(rule)) };
+			return (struct fib_result){ .node = fwd_drop(ip_rule_refusal(rule)) };
 		if (met && rule->action == FR_ACT_TO_TBL)
-			match = look_in(table, flow);
-		if (match.node || (met && vrf && table == flow->table && !flow->is_outer))
-			return match;
+			result = look_in(table, flow);
+		if (result.node || (met && vrf && table == flow->table && !flow->is_outer))
+			return result;
 		i = met ? ip_rule_successor(rules, i) : i + 1;
 	}
-	return (struct fib_match){};
+	return (struct fib_result){};
 }
 
-struct fib_match ip_flow_lookup(const struct ip_flow *flow)
+struct fib_result ip_flow_lookup(const struct ip_flow *flow)
 {
 	g_autoptr(GPtrArray) rules = ip_rules_of(flow->destination.family);
-	struct fib_match match = look_in(flow->table, flow);
+	struct fib_result result = look_in(flow->table, flow);
 
-	if (precedes_rules(&match) || !rules->len ||
+	if (precedes_rules(&result) || !rules->len ||
 	    !(flow->is_outer || ip_rules_cover(flow->table, flow->destination.family)))
-		return match;
-	fwd_release(match.node);
+		return result;
+	fwd_release(result.node);
 	return walk(rules, flow);
 }

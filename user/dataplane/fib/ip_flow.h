@@ -13,4 +13,4 @@ struct ip_flow {
 	bool is_outer; /* this node's encapsulation, which Linux lets go on from a VRF to main */
 };
 
-struct fib_match ip_flow_lookup(const struct ip_flow *flow);
+struct fib_result ip_flow_lookup(const struct ip_flow *flow);

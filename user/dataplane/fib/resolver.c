@@ -51,7 +51,7 @@ static bool is_lsp(const struct object *object)
 		(object->kind == KIND_ROUTE && ((const struct route *)object)->target.labels->len));
 }
 
-static struct fib_match look_up(const struct query *query)
+static struct fib_result look_up(const struct query *query)
 {
 	if (query->aim != AIM_AS_KERNEL)
 		return fib_covering(&query->key, query->aim != AIM_UNSTEERED);
@@ -63,19 +63,19 @@ static struct fib_match look_up(const struct query *query)
 
 static struct fwd_node *answer(const struct query *query)
 {
-	struct fib_match match = look_up(query);
-	const struct neighbor_key *link = match.node ? adjacency_key(match.node) : NULL;
+	struct fib_result result = look_up(query);
+	const struct neighbor_key *link = result.node ? adjacency_key(result.node) : NULL;
 	struct fwd_node *node = NULL;
 
-	if (query->aim == AIM_LSP && is_lsp(match.object))
-		return match.node;
+	if (query->aim == AIM_LSP && is_lsp(result.object))
+		return result.node;
 	if (query->aim != AIM_LSP && link && !link->addr.family &&
 	    prefix_is_host(&query->key.prefix))
 		node = adjacency_get(
 			&(struct neighbor_key){ link->ifindex, query->key.prefix.addr, {} });
 	else if (query->aim != AIM_LSP)
-		return match.node;
-	fwd_release(match.node);
+		return result.node;
+	fwd_release(result.node);
 	return node;
 }
 

@@ -14,7 +14,7 @@ DEFINE_HASH_KEY(prefix, struct prefix)
 
 static GHashTable *tables;
 
-bool link_is_in_bare_vpn(const struct link *link)
+bool link_is_in_vrfless_vpn(const struct link *link)
 {
 	const struct link *master = mirror_link(link->master);
 	const struct egress *egress = egress_find(link->ifindex);
@@ -36,7 +36,7 @@ static uint32_t table_of(const struct kernel_route *local)
 
 		if (!link || (local->type != RTN_LOCAL && local->type != RTN_ANYCAST))
 			continue;
-		if (!link_is_in_bare_vpn(link))
+		if (!link_is_in_vrfless_vpn(link))
 			return TABLE_MAIN;
 		home = table_of_link(link->ifindex);
 		table = home && (table == TABLE_MAIN || table == home) ? home : TABLE_UNCERTAIN;

@@ -7,7 +7,7 @@
 #include "kernel/mirror.h"
 
 /* Whether srbpf gives the link a table of which the host's sockets know nothing. */
-bool link_is_in_bare_vpn(const struct link *link);
+bool link_is_in_vrfless_vpn(const struct link *link);
 
 /* `local` is what the kernel's local table has for the prefix, or NULL. */
 void vpn_address_changed(const struct prefix *prefix, const struct kernel_route *local);

@@ -12,7 +12,7 @@ enum {
 	BATCH = 2048
 };
 
-struct row {
+struct mac_item {
 	struct mac_key key;
 	struct mac_entry entry;
 	struct member *member; /* NULL if it has left the bridge */
@@ -25,7 +25,7 @@ static GArray *read_learned(void)
 {
 	g_autofree struct mac_entry *entries = g_new(struct mac_entry, BATCH);
 	g_autofree struct mac_key *keys = g_new(struct mac_key, BATCH);
-	GArray *rows = g_array_new(false, false, sizeof(struct row));
+	GArray *items = g_array_new(false, false, sizeof(struct mac_item));
 	int fd = programs_map_fd("macs"), err = 0;
 	uint32_t place = 0;
 
@@ -34,20 +34,21 @@ static GArray *read_learned(void)
 
 		err = bpf_map_lookup_batch(fd, from, &place, keys, entries, &count, NULL);
 		for (uint32_t i = 0; i < count && (!err || err == -ENOENT); i++) {
-			struct row row = { keys[i], entries[i], member_at(entries[i].member) };
+			struct mac_item item = { keys[i], entries[i],
+						 member_at(entries[i].member) };
 
-			if (row.member && row.member->bridge->index != row.key.bridge)
-				row.member = NULL;
-			if (row.entry.seen)
-				g_array_append_val(rows, row);
+			if (item.member && item.member->bridge->index != item.key.bridge)
+				item.member = NULL;
+			if (item.entry.seen)
+				g_array_append_val(items, item);
 		}
 	}
-	return rows;
+	return items;
 }
 
-static uint32_t age_of(const struct row *row)
+static uint32_t age_of(const struct mac_item *item)
 {
-	return programs->settings->clock - row->entry.seen;
+	return programs->settings->clock - item->entry.seen;
 }
 
 static bool is_circuit(const struct member *member)
@@ -56,11 +57,11 @@ static bool is_circuit(const struct member *member)
 }
 
 /* The clock ticks in whole seconds, so an age of N may be only just over N - 1. */
-static bool has_expired(const struct row *row)
+static bool has_expired(const struct mac_item *item)
 {
-	const struct member *member = row->member;
+	const struct member *member = item->member;
 
-	return !member || age_of(row) > member->bridge->bridge->ageing ||
+	return !member || age_of(item) > member->bridge->bridge->ageing ||
 	       (is_circuit(member) && !member->match.node->usable);
 }
 
@@ -73,14 +74,14 @@ static uint32_t *learned_count(uint32_t bridge)
 static size_t sweep(const struct bridge_state *flushed)
 {
 	g_autofree uint32_t *kept = g_new0(uint32_t, pool_capacity(POOL_BRIDGES));
-	g_autoptr(GArray) rows = read_learned();
+	g_autoptr(GArray) items = read_learned();
 	size_t deleted = 0;
 
-	array_for_each(struct row, row, rows) {
-		if (!has_expired(row) && row->member->bridge != flushed)
-			kept[row->key.bridge]++;
-		else if (bpf_map_delete_elem(programs_map_fd("macs"), &row->key) == 0)
-			deleted += row->member && row->member->bridge == flushed;
+	array_for_each(struct mac_item, item, items) {
+		if (!has_expired(item) && item->member->bridge != flushed)
+			kept[item->key.bridge]++;
+		else if (bpf_map_delete_elem(programs_map_fd("macs"), &item->key) == 0)
+			deleted += item->member && item->member->bridge == flushed;
 	}
 	hash_for_each(struct object, object, model_objects(installed_model(), KIND_BRIDGE)) {
 		const struct bridge_state *bridge = object->installed;
@@ -157,16 +158,16 @@ static int by_bridge_and_address(const void *first, const void *second)
 GArray *report_learned_macs(void)
 {
 	GArray *learned = g_array_new(false, false, sizeof(struct learned_mac));
-	g_autoptr(GArray) rows = read_learned();
+	g_autoptr(GArray) items = read_learned();
 
-	array_for_each(struct row, row, rows) {
-		struct learned_mac one = { .mac.object.kind = KIND_MAC, .age = age_of(row) };
+	array_for_each(struct mac_item, item, items) {
+		struct learned_mac one = { .mac.object.kind = KIND_MAC, .age = age_of(item) };
 
-		if (!row->member)
+		if (!item->member)
 			continue;
-		one.mac.bridge = row->member->bridge->bridge->name;
-		memcpy(one.mac.address, row->key.mac, sizeof(row->key.mac));
-		locate(&one.mac, row->member);
+		one.mac.bridge = item->member->bridge->bridge->name;
+		memcpy(one.mac.address, item->key.mac, sizeof(item->key.mac));
+		locate(&one.mac, item->member);
 		g_array_append_val(learned, one);
 	}
 	g_array_sort(learned, by_bridge_and_address);

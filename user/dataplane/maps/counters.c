@@ -32,7 +32,7 @@ static struct sheet port_sheet(const struct programs *of)
 			       of->settings->ports_per_row, of->rows };
 }
 
-static uint64_t *cell_at(struct sheet sheet, unsigned int row, uint32_t index)
+static uint64_t *words_at(struct sheet sheet, unsigned int row, uint32_t index)
 {
 	return sheet.words + ((size_t)row * sheet.per_row + index) * sheet.width;
 }
@@ -43,14 +43,14 @@ static void add_rows(void *to, struct sheet sheet, uint32_t index)
 
 	for (unsigned int row = 0; row < sheet.rows && index < sheet.per_row; row++)
 		for (size_t word = 0; word < sheet.width; word++)
-			sum[word] += __atomic_load_n(cell_at(sheet, row, index) + word,
+			sum[word] += __atomic_load_n(words_at(sheet, row, index) + word,
 						     __ATOMIC_RELAXED);
 }
 
 static void clear_rows(struct sheet sheet, uint32_t index)
 {
 	for (unsigned int row = 0; row < sheet.rows && index < sheet.per_row; row++)
-		memset(cell_at(sheet, row, index), 0, sheet.width * sizeof(uint64_t));
+		memset(words_at(sheet, row, index), 0, sheet.width * sizeof(uint64_t));
 }
 
 /* To the daemon's row, which no other thread writes. */
@@ -60,7 +60,7 @@ static void add_words(struct sheet sheet, uint32_t index, const void *more)
 
 	memcpy(words, more, sheet.width * sizeof(*words));
 	for (size_t word = 0; word < sheet.width && index < sheet.per_row; word++)
-		cell_at(sheet, sheet.rows - 1, index)[word] += words[word];
+		words_at(sheet, sheet.rows - 1, index)[word] += words[word];
 }
 
 struct counter_owner *counter_owner(uint32_t counter)
@@ -142,7 +142,7 @@ void port_counters_add_drop(uint32_t port, enum reason reason)
 	struct sheet sheet = port_sheet(programs);
 
 	if (port < sheet.per_row)
-		((struct port_counters *)cell_at(sheet, sheet.rows - 1, port))->drops[reason]++;
+		((struct port_counters *)words_at(sheet, sheet.rows - 1, port))->drops[reason]++;
 }
 
 void counters_sent_by_row(const struct programs *of, uint64_t *sent, unsigned int rows)
@@ -152,13 +152,13 @@ void counters_sent_by_row(const struct programs *of, uint64_t *sent, unsigned in
 	for (unsigned int row = 0; row < rows; row++)
 		for (uint32_t port = 0; port < sheet.per_row; port++)
 			sent[row] +=
-				((struct port_counters *)cell_at(sheet, row, port))->tx.packets;
+				((struct port_counters *)words_at(sheet, row, port))->tx.packets;
 }
 
 static void inherit_sheet(struct sheet sheet, struct sheet old)
 {
 	for (uint32_t index = 0; index < old.per_row; index++)
-		add_rows(cell_at(sheet, sheet.rows - 1, index), old, index);
+		add_rows(words_at(sheet, sheet.rows - 1, index), old, index);
 }
 
 void counters_inherit(const struct programs *old)

@@ -128,7 +128,7 @@ static bool remove_from_tcx(int ifindex, enum program side, bool (*unwanted)(uin
  * Adding to tcx and removing from it each wait for a grace period, which a thousand ports would
  * turn into a minute. So the previous program is replaced, and waits out the swap as a filter.
  */
-static int succeed(int ifindex, enum program side, uint32_t previous)
+static int replace_previous(int ifindex, enum program side, uint32_t previous)
 {
 	if (side == PROGRAM_TC)
 		g_free(clsact_put(ifindex, side, previous));
@@ -156,7 +156,7 @@ static int tcx_put(int ifindex, enum program side)
 	if (tcx_has(&tcx, program_id(side)))
 		return move_to_front(ifindex, side);
 	if (program_is_ours(tcx.ids[0]))
-		return succeed(ifindex, side, tcx.ids[0]);
+		return replace_previous(ifindex, side, tcx.ids[0]);
 	/* tcx needs no qdisc, but scripts that add filters to a port count on finding one. */
 	if (side == PROGRAM_TC)
 		clsact_make(ifindex);

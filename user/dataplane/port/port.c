@@ -133,7 +133,7 @@ static void write_entry(const struct port *port, const struct link *link)
 		word.flags |= PORT_EDGE;
 	if (interface->hmac_required)
 		word.flags |= PORT_HMAC_REQUIRED;
-	if (isolated || port->astray)
+	if (isolated || port->upper_in_main)
 		word.flags |= PORT_ISOLATED;
 	moved |= entry->table != table;
 	PUBLISH(entry->link.word, word.word);
@@ -142,11 +142,11 @@ static void write_entry(const struct port *port, const struct link *link)
 	entry->tpid = htons(link->vlan_proto);
 }
 
-void port_set_astray(struct port *port, bool astray)
+void port_set_upper_in_main(struct port *port, bool upper_in_main)
 {
-	if (port->astray == astray)
+	if (port->upper_in_main == upper_in_main)
 		return;
-	port->astray = astray;
+	port->upper_in_main = upper_in_main;
 	write_entry(port, mirror_link(port->ifindex));
 }
 

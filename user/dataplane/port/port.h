@@ -35,7 +35,7 @@ struct port {
 	int ifindex;		  /* 0 while it has no link that it can serve */
 	struct circuit on_parent; /* of a VLAN device */
 	bool has_vlan_devices;
-	bool astray; /* the kernel would route a device above it in the main table */
+	bool upper_in_main; /* the kernel would route a device above it in the main table */
 
 	enum hook_mode hook; /* HOOK_AUTO while nothing is attached */
 	struct hook_choice choice;
@@ -58,7 +58,7 @@ struct port {
 GHashTable *ports_all(void);
 void port_set_flag(const struct port *port, enum port_flag flag, bool value);
 /* A port that is astray is isolated. */
-void port_set_astray(struct port *port, bool astray);
+void port_set_upper_in_main(struct port *port, bool upper_in_main);
 /* Whether it has any of them. */
 bool port_has_flags(const struct port *port, unsigned int flags);
 uint32_t port_table(const struct port *port);

@@ -11,7 +11,8 @@ struct relatives {
 	GHashTable *macs;    /* a set of struct stacked_mac */
 	GHashTable *above;   /* ifindex to the slot of the port below */
 	GHashTable *aliases; /* ifindex to the slot of the port that all its frames come by */
-	GHashTable *astray;  /* the ports with a device above that the kernel routes in main */
+	GHashTable
+		*upper_in_main; /* the ports with a device above that the kernel routes in main */
 };
 
 /* From an ifindex to a GPtrArray of links. */
@@ -26,7 +27,7 @@ static void relatives_clear(struct relatives *of)
 	g_clear_pointer(&of->macs, g_hash_table_unref);
 	g_clear_pointer(&of->above, g_hash_table_unref);
 	g_clear_pointer(&of->aliases, g_hash_table_unref);
-	g_clear_pointer(&of->astray, g_hash_table_unref);
+	g_clear_pointer(&of->upper_in_main, g_hash_table_unref);
 }
 
 static uint32_t slot_in(GHashTable *links, int ifindex)
@@ -97,7 +98,7 @@ static void claim_device(const struct port *port, const struct link *upper)
 	uint32_t rival = slot_in(relatives.above, upper->ifindex);
 
 	if (strays_into_main(port, upper))
-		g_hash_table_add(relatives.astray, (void *)port);
+		g_hash_table_add(relatives.upper_in_main, (void *)port);
 	claim_mac(port, upper->takes_any_mac ? any : upper->mac);
 	if (rival == NO_PORT || port->slot < rival)
 		tie(relatives.above, upper, port);
@@ -174,7 +175,7 @@ static void find_relatives(void)
 		alias_members(port, link, &near);
 		stacked = claim_virtual_macs(port, link, &near);
 		stacked |= claim_master(port, mirror_link(link->master), &near);
-		port_set_astray(port, g_hash_table_contains(relatives.astray, port));
+		port_set_upper_in_main(port, g_hash_table_contains(relatives.upper_in_main, port));
 		port_set_flag(port, PORT_STACKED, stacked);
 	}
 }
@@ -201,7 +202,7 @@ bool stacked_settle(void)
 		.macs = g_hash_table_new_full(stacked_mac_hash, stacked_mac_equal, g_free, NULL),
 		.above = g_hash_table_new(NULL, NULL),
 		.aliases = g_hash_table_new(NULL, NULL),
-		.astray = g_hash_table_new(NULL, NULL),
+		.upper_in_main = g_hash_table_new(NULL, NULL),
 	};
 	table_set_ports_below(relatives.above);
 	find_relatives();

@@ -55,7 +55,7 @@ char *xdp_holder(int ifindex)
 }
 
 /* The kernel refuses unless the hook still holds `old`, so a race replaces nobody. */
-static char *exchange(int ifindex, enum hook_mode mode, uint32_t old, int fd)
+static char *replace_program(int ifindex, enum hook_mode mode, uint32_t old, int fd)
 {
 	g_auto(program_fd_t) old_fd = program_open(old);
 	LIBBPF_OPTS(bpf_xdp_attach_opts, opts, .old_prog_fd = old ? old_fd : 0);
@@ -73,14 +73,15 @@ char *xdp_attach(int ifindex, enum hook_mode mode)
 
 	if (old == program_id(PROGRAM_XDP))
 		return NULL;
-	return describe_holder(old) ?: exchange(ifindex, mode, old, programs->fds[PROGRAM_XDP]);
+	return describe_holder(old) ?:
+				      replace_program(ifindex, mode, old, programs->fds[PROGRAM_XDP]);
 }
 
 char *xdp_detach(int ifindex)
 {
 	struct attached xdp = query(ifindex);
 
-	return program_is_ours(xdp.id) ? exchange(ifindex, xdp.mode, xdp.id, -1) : NULL;
+	return program_is_ours(xdp.id) ? replace_program(ifindex, xdp.mode, xdp.id, -1) : NULL;
 }
 
 /* Every version passes the frames of a link that is not one of its ports. */

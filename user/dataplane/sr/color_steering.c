@@ -8,10 +8,10 @@
 
 enum {
 	/* Policies to any endpoint, for each colour and family. Each costs a variant. */
-	MAX_STRANGERS = 64
+	MAX_ANY_ENDPOINT = 64
 };
 
-struct wish {
+struct color_request {
 	uint32_t colors[MAX_COLORS]; /* the highest first */
 	uint32_t color_only;
 	struct addr endpoint;
@@ -20,7 +20,7 @@ struct wish {
 
 struct color_steering {
 	struct nh_group nh_group;
-	struct wish wish;
+	struct color_request request;
 	GList in_all;
 };
 
@@ -38,11 +38,12 @@ static void consider(GArray *children, struct policy_state *policy, const struct
 }
 
 /* §8.8.1 takes only a valid one of these, so their drop-upon-invalid is not heeded. */
-static void consider_any(GArray *children, uint32_t color, int family, const struct wish *wish)
+static void consider_any(GArray *children, uint32_t color, int family,
+			 const struct color_request *request)
 {
 	g_autoptr(GPtrArray) policies = policies_of_color(color);
-	unsigned int limit = children->len + MAX_STRANGERS;
-	struct service service = wish->service;
+	unsigned int limit = children->len + MAX_ANY_ENDPOINT;
+	struct service service = request->service;
 
 	service.drops = false;
 	for (unsigned int i = 0; i < policies->len && children->len < limit; i++) {
@@ -56,21 +57,21 @@ static void consider_any(GArray *children, uint32_t color, int family, const str
 static void rebuild(struct color_steering *steering)
 {
 	g_autoptr(GArray) children = g_array_new(false, false, sizeof(struct fwd_child));
-	const struct wish *wish = &steering->wish;
-	int own = wish->endpoint.family, other = own == AF_INET ? AF_INET6 : AF_INET;
+	const struct color_request *request = &steering->request;
+	int own = request->endpoint.family, other = own == AF_INET ? AF_INET6 : AF_INET;
 
-	for (const uint32_t *color = wish->colors; color < wish->colors + MAX_COLORS && *color;
-	     color++) {
-		consider(children, policy_find(*color, &wish->endpoint), &wish->service);
-		if (wish->color_only >= 1) {
+	for (const uint32_t *color = request->colors;
+	     color < request->colors + MAX_COLORS && *color; color++) {
+		consider(children, policy_find(*color, &request->endpoint), &request->service);
+		if (request->color_only >= 1) {
 			consider(children, policy_find(*color, &(struct addr){ .family = own }),
-				 &wish->service);
+				 &request->service);
 			consider(children, policy_find(*color, &(struct addr){ .family = other }),
-				 &wish->service);
+				 &request->service);
 		}
-		if (wish->color_only >= 2) {
-			consider_any(children, *color, own, wish);
-			consider_any(children, *color, other, wish);
+		if (request->color_only >= 2) {
+			consider_any(children, *color, own, request);
+			consider_any(children, *color, other, request);
 		}
 	}
 	fwd_set_children(&steering->nh_group.node, (struct fwd_child *)children->data,
@@ -79,12 +80,12 @@ static void rebuild(struct color_steering *steering)
 
 static char *obstacle(const struct fwd_node *node)
 {
-	const struct wish *wish = &((const struct color_steering *)node)->wish;
+	const struct color_request *request = &((const struct color_steering *)node)->request;
 
 	if (node->child_count)
 		return NULL;
-	return g_strdup_printf("there is no policy of color %u to %s", wish->colors[0],
-			       addr_text(&wish->endpoint).s);
+	return g_strdup_printf("there is no policy of color %u to %s", request->colors[0],
+			       addr_text(&request->endpoint).s);
 }
 
 static void destroy(struct fwd_node *node)
@@ -108,19 +109,19 @@ struct fwd_node *color_steering_get(const struct target *target, const struct se
 		.destroy = destroy,
 	};
 	struct color_steering *steering;
-	struct wish wish;
+	struct color_request request;
 
-	memset(&wish, 0, sizeof(wish));
-	memcpy(wish.colors, target->colors->data, target->colors->len * sizeof(uint32_t));
-	qsort(wish.colors, MAX_COLORS, sizeof(uint32_t), descending);
-	wish.color_only = target->color_only;
-	wish.endpoint = target->endpoint;
-	wish.service = *service;
+	memset(&request, 0, sizeof(request));
+	memcpy(request.colors, target->colors->data, target->colors->len * sizeof(uint32_t));
+	qsort(request.colors, MAX_COLORS, sizeof(uint32_t), descending);
+	request.color_only = target->color_only;
+	request.endpoint = target->endpoint;
+	request.service = *service;
 
-	steering = (struct color_steering *)fwd_find(&type, &wish, sizeof(wish));
+	steering = (struct color_steering *)fwd_find(&type, &request, sizeof(request));
 	if (!steering) {
-		steering = fwd_new(&type, &wish, sizeof(wish), sizeof(*steering));
-		steering->wish = wish;
+		steering = fwd_new(&type, &request, sizeof(request), sizeof(*steering));
+		steering->request = request;
 		steering->in_all.data = steering;
 		g_queue_push_tail_link(&steerings, &steering->in_all);
 		colors_changed();

@@ -28,7 +28,7 @@ struct onward {
 };
 
 /* A packet on its way through this node's SIDs. */
-struct journey {
+struct sid_walk {
 	const GArray *segments;
 	unsigned int taken;
 	struct addr destination;
@@ -37,53 +37,53 @@ struct journey {
 
 static GQueue stale;
 
-static bool next_segment(struct journey *journey)
+static bool next_segment(struct sid_walk *walk)
 {
-	if (journey->taken == journey->segments->len)
+	if (walk->taken == walk->segments->len)
 		return false;
-	journey->destination = g_array_index(journey->segments, struct addr, journey->taken++);
+	walk->destination = g_array_index(walk->segments, struct addr, walk->taken++);
 	return true;
 }
 
-static bool next_csid(struct journey *journey, const struct sid *sid, struct prefix block)
+static bool next_csid(struct sid_walk *walk, const struct sid *sid, struct prefix block)
 {
-	const struct addr *old = &journey->destination;
+	const struct addr *old = &walk->destination;
 	struct prefix bare = prefix_of(old, sid->prefix.len);
 
 	if (addr_equal(&bare.addr, old))
-		return next_segment(journey);
-	journey->destination = csid_shifted(old, bare.len, block);
+		return next_segment(walk);
+	walk->destination = csid_shifted(old, bare.len, block);
 	return true;
 }
 
 /* RFC 9800 §4.2.1: the index counts down through a container of packed CSIDs. */
-static bool replace_csid(struct journey *journey, unsigned int csid_bits, struct prefix block)
+static bool replace_csid(struct sid_walk *walk, unsigned int csid_bits, struct prefix block)
 {
 	unsigned int positions = SID_BITS / csid_bits, index_bits = g_bit_storage(positions - 1);
-	unsigned int index = addr_bits(&journey->destination, SID_BITS - index_bits, index_bits);
+	unsigned int index = addr_bits(&walk->destination, SID_BITS - index_bits, index_bits);
 	uint64_t csid;
 
-	if (!index && !next_segment(journey))
+	if (!index && !next_segment(walk))
 		return false;
 	index = (index ?: positions) - 1;
-	csid = addr_bits(&g_array_index(journey->segments, struct addr, journey->taken - 1),
+	csid = addr_bits(&g_array_index(walk->segments, struct addr, walk->taken - 1),
 			 index * csid_bits, csid_bits);
 	if (!csid)
-		return next_segment(journey);
+		return next_segment(walk);
 	addr_set_bits(&block.addr, block.len, csid_bits, csid);
 	addr_set_bits(&block.addr, SID_BITS - index_bits, index_bits, index);
-	journey->destination = block.addr;
+	walk->destination = block.addr;
 	return true;
 }
 
 /* The destination's SID, if that only has the next segment looked up: End, End.T or End.LBS. */
-static const struct sid *waypoint_at(const struct journey *journey)
+static const struct sid *waypoint_at(const struct sid_walk *walk)
 {
-	struct fib_match match = fib_lookup(journey->table, &journey->destination, false);
-	const struct sid *sid = (const struct sid *)match.object;
-	bool is_sid = sid && sid->object.kind == KIND_SID && ref_kind(match.node->ref) == REF_SID;
+	struct fib_result result = fib_lookup(walk->table, &walk->destination, false);
+	const struct sid *sid = (const struct sid *)result.object;
+	bool is_sid = sid && sid->object.kind == KIND_SID && ref_kind(result.node->ref) == REF_SID;
 
-	fwd_release(match.node);
+	fwd_release(result.node);
 	if (!is_sid || behaviors[sid->behavior].payloads)
 		return NULL;
 	return behaviors[sid->behavior].binding == BINDS_NOTHING ||
@@ -93,22 +93,22 @@ static const struct sid *waypoint_at(const struct journey *journey)
 }
 
 /* False if the packet leaves by its present destination, or ends there. */
-static bool advance(struct journey *journey)
+static bool advance(struct sid_walk *walk)
 {
-	const struct sid *sid = waypoint_at(journey);
+	const struct sid *sid = waypoint_at(walk);
 	struct prefix own, block;
 
 	if (!sid)
 		return false;
 	if (behaviors[sid->behavior].binding == BINDS_TABLE)
-		journey->table = table_named(&sid->table);
+		walk->table = table_named(&sid->table);
 	if (!(sid->flavors & FLAVORS_CSID))
-		return next_segment(journey);
+		return next_segment(walk);
 	own = prefix_of(&sid->prefix.addr, sid_block_bits(installed_model(), &sid->prefix.addr));
 	block = sid->target_block.addr.family ? sid->target_block : own;
 	return sid->flavors & FLAVOR_NEXT_CSID ?
-		       next_csid(journey, sid, block) :
-		       replace_csid(journey, sid->prefix.len - own.len, block);
+		       next_csid(walk, sid, block) :
+		       replace_csid(walk, sid->prefix.len - own.len, block);
 }
 
 static void add_lookup(GArray *lookups, struct fwd_node *resolver)
@@ -119,13 +119,13 @@ static void add_lookup(GArray *lookups, struct fwd_node *resolver)
 /* A block swap need not shorten a container, so the walk is bounded. */
 static void look_up_segments(const GArray *segments, GArray *lookups)
 {
-	struct journey journey = { segments, .table = TABLE_MAIN };
+	struct sid_walk walk = { segments, .table = TABLE_MAIN };
 
-	for (bool more = next_segment(&journey); more && lookups->len < MAX_SEGMENTS;
-	     more = advance(&journey))
+	for (bool more = next_segment(&walk); more && lookups->len < MAX_SEGMENTS;
+	     more = advance(&walk))
 		add_lookup(lookups, resolver_get_covering(&(struct route_key){
-					    .table = journey.table,
-					    .prefix = prefix_of(&journey.destination, SID_BITS) }));
+					    .table = walk.table,
+					    .prefix = prefix_of(&walk.destination, SID_BITS) }));
 }
 
 /* Under a Mirror SID the next label is another node's. */

@@ -9,9 +9,9 @@
 #include "model/mpls.h"
 
 /* In order of colour, then of endpoint. */
-static GTree *intents;
+static GTree *by_color;
 
-static int intent_compare(const void *first, const void *second)
+static int color_endpoint_compare(const void *first, const void *second)
 {
 	const struct policy *a = first, *b = second;
 
@@ -24,13 +24,13 @@ struct policy_state *policy_find(uint32_t color, const struct addr *endpoint)
 {
 	struct policy key = { .color = color, .endpoint = *endpoint };
 
-	return intents ? g_tree_lookup(intents, &key) : NULL;
+	return by_color ? g_tree_lookup(by_color, &key) : NULL;
 }
 
 GPtrArray *policies_of_color(uint32_t color)
 {
 	GTreeNode *node =
-		intents ? g_tree_lower_bound(intents, &(struct policy){ .color = color }) : NULL;
+		by_color ? g_tree_lower_bound(by_color, &(struct policy){ .color = color }) : NULL;
 	GPtrArray *policies = g_ptr_array_new();
 
 	for (; node && ((struct policy *)g_tree_node_key(node))->color == color;
@@ -40,22 +40,22 @@ GPtrArray *policies_of_color(uint32_t color)
 }
 
 /* Another may have taken its colour and endpoint in the same change. */
-static void forget_intent(const struct policy_state *state)
+static void unindex(const struct policy_state *state)
 {
-	if (state->policy && g_tree_lookup(intents, state->policy) == state)
-		g_tree_remove(intents, state->policy);
+	if (state->policy && g_tree_lookup(by_color, state->policy) == state)
+		g_tree_remove(by_color, state->policy);
 	installer_announce(TOPIC_POLICIES);
 	color_steering_changed();
 }
 
 static void set_policy(struct policy_state *state, const struct policy *policy)
 {
-	intents = intents ?: g_tree_new(intent_compare);
+	by_color = by_color ?: g_tree_new(color_endpoint_compare);
 	if (state->policy == policy)
 		return;
-	forget_intent(state);
+	unindex(state);
 	state->policy = policy;
-	g_tree_replace(intents, (void *)policy, state);
+	g_tree_replace(by_color, (void *)policy, state);
 }
 
 /* §8.3. With an SRv6 BSID it is End.B6.Encaps or End.BM, as the active path's lists have it. */
@@ -119,7 +119,7 @@ static void uninstall(struct object *object)
 {
 	struct policy_state *state = object->installed;
 
-	forget_intent(state);
+	unindex(state);
 	for (unsigned int i = 0; i < state->paths->len; i++)
 		((struct path_state *)state->paths->pdata[i])->policy = NULL;
 	policy_groups_orphan(state);

@@ -12,7 +12,7 @@ struct policy_state {
 	struct match match; /* of its binding SID */
 	const struct policy *policy;
 	GPtrArray *paths; /* of struct path_state, the most preferred first */
-	GQueue policy_groups;
+	GQueue groups;
 	struct fwd_node *plain; /* the variant that says which lists are valid */
 	struct label_claim label;
 };

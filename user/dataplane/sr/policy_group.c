@@ -278,7 +278,7 @@ static void destroy(struct fwd_node *node)
 	struct policy_group *group = (struct policy_group *)node;
 
 	if (group->policy)
-		g_queue_unlink(&group->policy->policy_groups, &group->in_policy);
+		g_queue_unlink(&group->policy->groups, &group->in_policy);
 	nh_group_destroy(node);
 }
 
@@ -301,7 +301,7 @@ struct fwd_node *policy_group_get(struct policy_state *policy, const struct serv
 		group->policy = policy;
 		group->service = *service;
 		group->in_policy.data = group;
-		g_queue_push_tail_link(&policy->policy_groups, &group->in_policy);
+		g_queue_push_tail_link(&policy->groups, &group->in_policy);
 		nh_group_init(&group->nh_group);
 		rebuild(group);
 	}
@@ -312,7 +312,7 @@ void policy_groups_rebuild(struct policy_state *policy)
 {
 	g_autoptr(GPtrArray) held = g_ptr_array_new_with_free_func((GDestroyNotify)fwd_release);
 
-	for (GList *item = policy->policy_groups.head; item; item = item->next)
+	for (GList *item = policy->groups.head; item; item = item->next)
 		g_ptr_array_add(held, fwd_hold(item->data));
 	for (unsigned int i = 0; i < held->len; i++) {
 		const struct fwd_node *node = held->pdata[i];
@@ -326,7 +326,7 @@ void policy_groups_rebuild(struct policy_state *policy)
 
 void policy_groups_orphan(struct policy_state *policy)
 {
-	for (GList *item; (item = g_queue_pop_head_link(&policy->policy_groups));) {
+	for (GList *item; (item = g_queue_pop_head_link(&policy->groups));) {
 		struct policy_group *group = item->data;
 
 		group->policy = NULL;

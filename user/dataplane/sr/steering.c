@@ -25,8 +25,8 @@ static struct fwd_node *policy_node(const struct target *target, struct service 
 }
 
 /* `next`, or `fallback` while that has no valid policy (RFC 9256 §8.1). */
-static struct fwd_node *or_else(struct route_entry entry, struct fwd_node *next,
-				struct fwd_node *fallback)
+static struct fwd_node *with_fallback(struct route_entry entry, struct fwd_node *next,
+				      struct fwd_node *fallback)
 {
 	struct fwd_node *node;
 
@@ -51,9 +51,9 @@ static struct fwd_node *label_then_policy(const struct target *target)
 	if (target->policy)
 		installer_follow(TOPIC_POLICIES);
 	return stack_node(&push, NULL,
-			  or_else((struct route_entry){},
-				  policy_node(target, (struct service){ .routed = true }),
-				  resolver_get_lsp(endpoint)));
+			  with_fallback((struct route_entry){},
+					policy_node(target, (struct service){ .routed = true }),
+					resolver_get_lsp(endpoint)));
 }
 
 /* Best effort for a service SID is the shortest path to it. */
@@ -73,8 +73,9 @@ struct fwd_node *steering_into_policy(const struct target *target, const struct 
 		return label_then_policy(target);
 	if (!sid.addr.family)
 		return policy_node(target, (struct service){});
-	return or_else((struct route_entry){}, policy_node(target, (struct service){ .sid = sid }),
-		       straight_to(&sid.addr, obstacle));
+	return with_fallback((struct route_entry){},
+			     policy_node(target, (struct service){ .sid = sid }),
+			     straight_to(&sid.addr, obstacle));
 }
 
 /*
@@ -130,10 +131,10 @@ struct fwd_node *steering_node(struct match *match, const struct target *target,
 		return match_counted(match, plain_node(match, target, key));
 	if (sid->family) {
 		memcpy(&entry.service, sid->bytes, sizeof(entry.service));
-		return or_else(entry,
-			       policy_node(target, (struct service){ .sid = shared_service(sid) }),
-			       straight_to(sid, &match->obstacle));
+		return with_fallback(
+			entry, policy_node(target, (struct service){ .sid = shared_service(sid) }),
+			straight_to(sid, &match->obstacle));
 	}
-	return or_else(entry, policy_node(target, (struct service){ .routed = key }),
-		       key ? resolver_get_covering(key) : fwd_lookup());
+	return with_fallback(entry, policy_node(target, (struct service){ .routed = key }),
+			     key ? resolver_get_covering(key) : fwd_lookup());
 }

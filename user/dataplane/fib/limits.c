@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "dataplane/fib/room.h"
+#include "dataplane/fib/limits.h"
 
 #include "base/collections.h"
 #include "base/error.h"
@@ -44,7 +44,7 @@ static bool let_in(struct growth *growth, const struct change *change, GError **
 	return true;
 }
 
-bool room_check(const GArray *changes, GError **error)
+bool limits_check(const GArray *changes, GError **error)
 {
 	g_autoptr(GHashTable) tables = g_hash_table_new(NULL, NULL);
 	struct growth growth = { -routes_removed(changes), tables };
@@ -60,7 +60,7 @@ static bool is_excess(const struct change *change, void *growth)
 	return !let_in(growth, change, NULL);
 }
 
-void room_make(GArray *changes)
+void limits_trim(GArray *changes)
 {
 	g_autoptr(GHashTable) tables = g_hash_table_new(NULL, NULL);
 

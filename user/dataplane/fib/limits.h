@@ -5,6 +5,6 @@
 #include "model/changes.h"
 
 /* Both take an array of struct change. */
-bool room_check(const GArray *changes, GError **error);
+bool limits_check(const GArray *changes, GError **error);
 /* Before they are applied: leaves out the new routes that do not fit, and only those. */
-void room_make(GArray *changes);
+void limits_trim(GArray *changes);

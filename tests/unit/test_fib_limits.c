@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* A feed at the limit of routes. The FIB is a stand-in, as a full one takes minutes to build. */
-#include "dataplane/fib/room.h"
+#include "dataplane/fib/limits.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -55,8 +55,8 @@ static void check(size_t used, const char *offered, const char *kept)
 	g_autoptr(GString) left = g_string_new(NULL);
 
 	prefixes = used;
-	assert_int_equal(room_check(changes, NULL), g_str_equal(offered, kept));
-	room_make(changes);
+	assert_int_equal(limits_check(changes, NULL), g_str_equal(offered, kept));
+	limits_trim(changes);
 	array_for_each(struct change, change, changes) {
 		if (change->old)
 			g_string_append_c(left, change->new ? 'r' : 'd');
@@ -64,7 +64,7 @@ static void check(size_t used, const char *offered, const char *kept)
 			g_string_append_c(left, change->new->kind == KIND_SID ? 's' : 'a');
 	}
 	assert_string_equal(left->str, kept);
-	assert_true(room_check(changes, NULL));
+	assert_true(limits_check(changes, NULL));
 }
 
 static void test_only_the_routes_past_the_limit_are_left_out(void **state G_GNUC_UNUSED)
