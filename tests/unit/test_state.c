@@ -27,7 +27,7 @@ bool dataplane_check(G_GNUC_UNUSED const GArray *changes, GError **error)
 	return !fake.refuses_check || refuse(error, "check refused");
 }
 
-bool dataplane_has_room(const GArray *changes G_GNUC_UNUSED, GError **error G_GNUC_UNUSED)
+bool dataplane_make_room(GArray *changes G_GNUC_UNUSED, GError **error G_GNUC_UNUSED)
 {
 	return true;
 }
