@@ -29,7 +29,7 @@
 
 static struct event *ticker;
 
-/* What depends on the hooks that the ports have ended up with. */
+/* Updates what depends on the hooks that the ports have ended up with. */
 static void follow_hooks(void)
 {
 	refusals_tend();
@@ -92,7 +92,7 @@ void dataplane_stop(void)
 		return;
 	g_clear_pointer(&ticker, event_free);
 	refusals_stop();
-	/* Before the rest, so that nothing below reaches the maps that go on forwarding. */
+	/* This comes first, so that nothing below changes the maps, which go on forwarding. */
 	pools_unmap();
 	sync_stop();
 

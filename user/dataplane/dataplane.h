@@ -1,5 +1,12 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Compiles the model and the kernel's state into maps, and keeps the programs attached. */
+/*
+ * The data plane compiles the model and the kernel's state into maps, and keeps the programs
+ * attached. Its subdirectories, each of which may use those before it, are maps/ (pool.h), fib/
+ * (fwd_node.h), port/ (port.h), sr/ (policy.h) and l2/ (bridge.h). The header named explains each.
+ *
+ * The files here drive them. A change of the model comes in through install.c, and a change in the
+ * kernel through follow.c. Either ends in sync.c, which brings the maps and the hooks up to date.
+ */
 #pragma once
 
 #include <event2/event.h>
@@ -14,11 +21,14 @@ void dataplane_stop(void);
 bool dataplane_detach_all(unsigned int *detached, GError **error);
 
 /*
- * Both take an array of struct change that the model already reflects. The check changes nothing.
- * A commit always takes in the changes, so after a failure commit their reverse.
- * Before the start, which takes in the whole model, they do nothing.
+ * Both take an array of struct change that the model already reflects. The check changes nothing. A
+ * commit takes in the changes even if it fails, so after a failure commit their reverse. Both do
+ * nothing before dataplane_start(), which takes in the whole model.
  */
 bool dataplane_check(const GArray *changes, GError **error);
 bool dataplane_commit(const GArray *changes, GError **error);
-/* Before changes are applied: false if it had to leave out routes past a limit. */
+/*
+ * Leaves out of changes that are yet to be applied the routes that would pass a limit. Returns
+ * false if there were any.
+ */
 bool dataplane_make_room(GArray *changes, GError **error);

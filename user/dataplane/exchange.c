@@ -71,7 +71,7 @@ uint64_t exchange_uncopied(void)
 	return sum;
 }
 
-/* After a failure it is for the daemon's tick to try again, and not for each packet. */
+/* After a failure only the daemon's tick tries again, so that each packet does not. */
 int exchange_replicator(void)
 {
 	g_autofree char *obstacle = replicator_obstacle();
@@ -117,7 +117,7 @@ int exchange_link_towards(uint32_t table, const struct addr *destination)
 	const struct fwd_node *node = found;
 	int ifindex;
 
-	/* Not into an encapsulation: the link that it leaves on is in another table. */
+	/* The walk stops at an encapsulation, whose outgoing link is in another table. */
 	while (node && node->child_count && !ref_is_segment_routing(node->ref))
 		node = node->children->to;
 	ifindex = node && adjacency_key(node) ? adjacency_key(node)->ifindex : 0;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Packets between the programs and the daemon's slow path. */
+/*
+ * The exchange of packets between the programs and the daemon. The programs punt packets up ring
+ * buffers. The daemon injects its own by running the pipeline on them.
+ */
 #pragma once
 
 #include "dataplane/report.h"
@@ -25,21 +28,21 @@ enum routing {
 enum routing exchange_route(struct injection injection, GByteArray *frame, int *ifindex);
 /* The same, with every argument and result. */
 struct injection exchange_inject(struct injection injection, GByteArray *frame);
-/* Packets whose O-flag earned no copy, since the programs were loaded. */
+/* Counts the packets with the O-flag of which no copy was made, since the programs were loaded. */
 uint64_t exchange_uncopied(void);
 /* Has the egress program leave alone what this socket sends. */
 void exchange_exempt(uint64_t cookie);
-/* The link that packets to `destination` would leave on or, if local, belong to; or 0. */
+/* Returns the link that packets to `destination` leave on, or that has that address; or 0. */
 int exchange_link_towards(uint32_t table, const struct addr *destination);
 
 /* Makes the replication device if there is none. Returns the end to send into, or 0. */
 int exchange_replicator(void);
-/* For the packet that the fragment in `first` began. */
+/* Returns what the programs need to resume a reassembled packet, from its first fragment. */
 struct reassembled exchange_reassembled(const struct punt *first);
 
-/* Makes the frame what would leave if it were sent to `next`, and counts nothing. */
+/* Rewrites the frame to what would leave if it were sent to `next`, and counts nothing. */
 bool exchange_rehearse(ref_t next, GByteArray *frame, int *ifindex);
 /* The ring buffer of struct probe_record; dup() it too. */
 int exchange_probes_fd(void);
-/* Has probes to this UDP port put there; none for 0. Each protocol has a slot. */
+/* Has probes to this UDP port put in that ring, or none for port 0. Each protocol has a slot. */
 void exchange_reflect(unsigned int slot, uint16_t port);

@@ -31,7 +31,7 @@ void features_poll(void)
 	RUN(poll);
 }
 
-/* What one builds may change an object that the next goes by. */
+/* What one feature builds may change an object that the next one depends on. */
 void features_compile(void)
 {
 	for (size_t i = 0; i < G_N_ELEMENTS(features); i++) {

@@ -14,7 +14,10 @@
 #include "dataplane/sr/topology.h"
 #include "dataplane/sync.h"
 
-/* By ifindex: what configured objects know a link by. A carrier's change leaves them alone. */
+/*
+ * For each ifindex, the link's name and master, which are all that configured objects depend on. So
+ * a change of carrier installs no object again.
+ */
 static GHashTable *identities;
 static bool links_changed;
 /* The ids of next-hop objects whose routes must be read again. */

@@ -143,7 +143,7 @@ struct tally {
 	unsigned int rows, ledgers;
 };
 
-/* There is one for each row up to the daemon's, unless the array ends first. */
+/* There is a ledger for each row up to the daemon's, unless the array ends first. */
 static unsigned int count_ledgers(const struct tally *tally)
 {
 	struct counter counted;
@@ -177,8 +177,8 @@ static void take_port(const struct tally *tally, uint32_t from, uint32_t to)
 }
 
 /*
- * The daemon's row and its ledger are the last. They hold what was inherited, which only the oldest
- * may bring.
+ * The daemon's row and its ledger are the last. They hold what that daemon inherited, so they are
+ * taken only from the oldest programs, or it would be counted twice.
  */
 static bool take_counters(int program, bool oldest, GHashTable *by_identity)
 {
@@ -204,7 +204,7 @@ static bool take_counters(int program, bool oldest, GHashTable *by_identity)
 	return true;
 }
 
-/* Once, when no packet is left in the earlier programs. */
+/* This must run only once, and only when no packet is left in the earlier programs. */
 static void handover_take_counters(const GArray *earlier)
 {
 	g_autoptr(GHashTable) by_identity = earlier->len ? counters_by_identity() : NULL;
@@ -248,7 +248,10 @@ void handover_take_promiscuous(const GArray *earlier, void (*take)(int ifindex))
 	}
 }
 
-/* MAC addresses go first, so that nothing is flooded, and again for those learned meanwhile. */
+/*
+ * MAC addresses are taken before the swap, so that nothing is flooded, and again after it for those
+ * that were learned meanwhile.
+ */
 void handover_complete(void)
 {
 	g_autoptr(GArray) earlier = handover_find_programs();

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * What an earlier daemon's maps know and the saved state does not. They last for as long as its
- * programs are attached, however it ended.
+ * The handover from the last daemon. Its maps have what the saved state does not: counters, learned
+ * MAC addresses, and the links that it made promiscuous. They last for as long as its programs are
+ * attached, however it ended.
  */
 #pragma once
 

@@ -11,5 +11,5 @@ bool install_check(const GArray *changes, GError **error);
 void install_changes(const GArray *changes);
 /* Installs again whatever follows a topic that has been announced. */
 void install_settle(void);
-/* Moves on whenever an object is installed or uninstalled. */
+/* A number that increases whenever an object is installed or uninstalled. */
 uint64_t install_revision(void);

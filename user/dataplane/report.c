@@ -77,7 +77,7 @@ struct dataplane_report report_dataplane(void)
 	return report;
 }
 
-/* Branches are in order of tier. */
+/* This relies on the children being in order of tier. */
 static uint32_t tier_in_use(const struct fwd_node *node)
 {
 	for (unsigned int i = 0; i < node->child_count; i++)

@@ -11,13 +11,13 @@
 struct port_report {
 	int ifindex;		 /* 0 while there is no such link */
 	enum hook_mode hook;	 /* HOOK_AUTO while nothing is attached */
-	const char *why;	 /* this hook */
+	const char *why;	 /* why it has this hook */
 	const char *warning;	 /* what will not work on this hook, or NULL */
 	const char *fault;	 /* why frames may go by it unserved, or NULL */
 	uint64_t repairs;	 /* times that a program had stopped running, and was put back */
 	const char *tc_fallback; /* why XDP sends to it by way of tc, or NULL */
 	uint32_t table;
-	bool forwards; /* plain IP: marked transit, or in a table that the kernel would not use */
+	bool forwards; /* srbpf forwards its plain IP: it is `transit`, or isolated */
 };
 
 /* What the daemon did with the packets that the programs sent up. */
@@ -27,7 +27,7 @@ struct slow_path_report {
 	uint64_t icmp_suppressed; /* by a rate limit */
 	uint64_t echo_replies;
 	uint64_t fragmented;
-	uint64_t held; /* for a neighbour */
+	uint64_t held; /* queued until a neighbour was resolved */
 	uint64_t reassembled;
 	/* Packet Too Big about a tunnel's packet. */
 	uint64_t too_big_accepted;
@@ -57,7 +57,7 @@ struct lookup_report {
 
 /* Why an object of any kind does not forward, newly allocated; NULL if it does. */
 char *report_inactive(const struct object *object);
-/* Whether that is no fault, as with a path that another is preferred to. */
+/* Whether being inactive is no fault, as for a path that another is preferred to. */
 bool report_may_stand_by(enum kind kind);
 /* Whether objects of a kind have a report_traffic(). */
 bool report_is_counted(enum kind kind);

@@ -41,7 +41,10 @@ static void compile(void)
 	trie_settle();
 }
 
-/* The old programs share the keyed maps, so they must be gone before those name new entries. */
+/*
+ * The old programs share the maps that have keys, so they must be gone before the write queue puts
+ * references to new entries there.
+ */
 static bool grow(GError **refusal, GError **error)
 {
 	struct programs *old = programs, *new;
@@ -63,7 +66,7 @@ static bool grow(GError **refusal, GError **error)
 }
 
 /*
- * A packet that sees a mode's bit goes by that feature's maps. So a bit is cleared before they are
+ * A packet that sees a mode's bit uses that feature's maps. So a bit is cleared before they are
  * emptied, and set only after they are filled.
  */
 static bool flush_writes(GError **error)

@@ -7,7 +7,9 @@
 
 /* Reloads the programs if the pools have outgrown their maps. The first call loads them. */
 bool sync_maps(GError **error);
-/* For when nobody waits to hear of a failure: it is logged, and stays in sync_fault(). */
+/*
+ * The same, for when nobody waits to hear of a failure. That is logged, and kept in sync_fault().
+ */
 void sync_quietly(void);
 /* Once a second: reloads the programs if more CPUs forward than there are counters for. */
 void sync_follow_busy_cpus(void);
@@ -18,7 +20,8 @@ const char *sync_fault(void);
 unsigned int sync_loads(void);
 
 /*
- * `written` is called whenever the maps are up to date; when `starting`, before the programs take
- * over from an earlier daemon's. It returns whether it has changed any way.
+ * `written` is called whenever the maps are up to date. With `starting`, that is before the
+ * programs take over from an earlier daemon's. It returns whether it has changed any forwarding
+ * node.
  */
 void sync_observe(bool (*written)(bool starting));

@@ -5,6 +5,6 @@
 #include "model/watch.h"
 #include "tracing.h"
 
-/* After a failure, such as a name that is not there, the filter is whole and merely finds less. */
+/* Even after a failure, such as a missing name, the filter is valid. It merely matches less. */
 bool trace_filter_compile(const struct trace_options *options, struct trace_filter *filter,
 			  GError **error);

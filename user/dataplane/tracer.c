@@ -18,7 +18,7 @@ enum {
 	TICK_US = 100000,
 	LEASE_US = 3000000,
 	HEADERS_SNAP = 512,
-	/* Records in one turn, after which the daemon's other work has its own. */
+	/* The most records that are read before the event loop serves other work. */
 	TURN = 64,
 };
 
@@ -26,7 +26,7 @@ struct tracer {
 	const struct trace_options *options; /* NULL while the slot is free */
 	struct trace_reader reader;
 	uint64_t began;		/* the ring may hold records for the slot's last tracer */
-	uint64_t missed_before; /* by those before it in the slot */
+	uint64_t missed_before; /* what earlier tracers in this slot had missed */
 	struct rate own_rate;	/* for the daemon's drops */
 	uint64_t own_missed;
 };
@@ -55,7 +55,11 @@ unsigned int tracers_count(void)
 	return shared.control ? __builtin_popcount(shared.control->tracers) : 0;
 }
 
-/* Returns whether the programs may have stopped tracing. The ticker's next turn mends a race. */
+/*
+ * The programs trace only until a deadline, in case the daemon dies, and this extends it. Returns
+ * whether it had passed. If a packet ends the trace at the same moment, the next tick turns it on
+ * again.
+ */
 static bool renew_lease(void)
 {
 	struct trace_control *control = shared.control;

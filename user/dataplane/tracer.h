@@ -13,7 +13,10 @@ struct tracer;
 struct trace_reader {
 	/* The frame's bytes follow the record. */
 	void (*packet)(const struct trace_record *record, void *context);
-	/* Comes often. `lapsed`: the daemon stood still for so long that the programs gave up. */
+	/*
+	 * Called every 100 ms. `lapsed` means that the daemon stood still for so long that the
+	 * programs stopped tracing.
+	 */
 	void (*tick)(bool lapsed, void *context);
 	void *context;
 };
@@ -22,7 +25,7 @@ struct trace_reader {
 struct tracer *tracer_open(struct event_base *loop, const struct trace_options *options,
 			   struct trace_reader reader, GError **error);
 void tracer_close(struct tracer *tracer);
-/* Packets that it wanted, but that were past its rate or found the ring full. */
+/* Counts the packets that matched, but were past the tracer's rate or found the ring full. */
 uint64_t tracer_missed(const struct tracer *tracer);
 
 unsigned int tracers_count(void);

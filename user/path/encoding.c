@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /*
- * A breadth-first search, a segment a level, over the arcs of all best paths. A node segment from U
- * to V will do if every path that nodes route from U to V keeps to those arcs: V is then "held"
- * from U. What the source's neighbours hold is RFC 9855's extended P-space, and a vertex that holds
- * the destination is in its Q-space, both on the post-convergence paths.
+ * A breadth-first search over the arcs of all best paths, in which each level adds one segment. A
+ * node segment from U to V will do if every path that nodes route from U to V keeps to those arcs.
+ * V is then said to be "held" from U.
+ *
+ * In the terms of RFC 9855, and on the post-convergence paths, what the source's neighbours hold is
+ * the extended P-space, and a vertex that holds the destination is in its Q-space.
  */
 #include "path/encoding.h"
 
@@ -45,6 +47,7 @@ static void solve(struct encoding *encoding, uint32_t vertex, uint32_t release)
 	}
 }
 
+/* Notes that `step` gets a packet from `from` to its end. At one level a node segment wins. */
 static void reach(struct encoding *encoding, uint32_t from, struct step step)
 {
 	uint32_t end = step_end(encoding->graph, &step);
@@ -62,6 +65,10 @@ static void reach(struct encoding *encoding, uint32_t from, struct step step)
 		solve(encoding, end, end);
 }
 
+/*
+ * Every arc by which the root's routed paths enter the vertex must be on a best path, and come from
+ * a vertex that is held.
+ */
 static bool is_held(const struct encoding *encoding, uint32_t root, uint32_t vertex)
 {
 	if (!encoding->useful[vertex])
@@ -78,7 +85,10 @@ static bool is_held(const struct encoding *encoding, uint32_t root, uint32_t ver
 	return true;
 }
 
-/* The SPF ends with the last vertex that could be held, which is seldom far. */
+/*
+ * Marks the vertices that are held from `root`. The SPF stops at the last vertex that could be,
+ * which is seldom far away.
+ */
 static void find_held(struct encoding *encoding, uint32_t root)
 {
 	struct spf *routed = encoding->routed;
@@ -96,7 +106,10 @@ static void find_held(struct encoding *encoding, uint32_t root)
 	}
 }
 
-/* Node segments come first: they use every equal path, and outlive a link. */
+/*
+ * Tries every segment that can begin at `root`. Node segments come first, because they use every
+ * equal-cost path and survive the failure of a link.
+ */
 static void expand(struct encoding *encoding, uint32_t root)
 {
 	const struct spf *routed = encoding->routed;
@@ -134,7 +147,10 @@ static void find_useful(struct encoding *encoding)
 	spf_add_ancestors(encoding->best, encoding->useful);
 }
 
-/* The furthest first, as the likeliest to finish. Returns whether there was any such vertex. */
+/*
+ * Expands the vertices of one level, the furthest first as the likeliest to finish the search.
+ * Returns whether the level had any.
+ */
 static bool expand_level(struct encoding *encoding, uint32_t level, bool after_adjacency)
 {
 	bool any = false;

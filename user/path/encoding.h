@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * The fewest segments that hold packets to the best paths, when the nodes on the way route by other
- * weights. Constrained paths, TI-LFA and micro-loop avoidance are all this one problem.
+ * Segment list encoding: the fewest segments that keep packets on the best paths, when the nodes
+ * along them route by other weights. Constrained paths, TI-LFA and micro-loop avoidance are all
+ * this one problem. compute.h has a worked example.
  */
 #pragma once
 
@@ -13,27 +14,27 @@ struct problem {
 	enum plane plane;
 	uint32_t source;
 	const uint32_t *routed; /* for each arc, the weight that nodes route by */
-	const uint32_t *cost;	/* and the one that makes a path the best; 0 to keep off it */
-	bool unsettled;		/* nodes disagree on such arcs, so only an adjacency takes one */
+	const uint32_t *cost;	/* and the weight that makes a path best; 0 excludes the arc */
+	bool unsettled;		/* only an adjacency segment may cross an unsettled arc */
 	/*
-	 * The source picks the first link, and the packet's own destination takes it the last of
-	 * the way. Neither needs a segment.
+	 * In a repair the source picks the first link itself, and the packet's own destination
+	 * takes it along the last stretch. Neither needs a segment.
 	 */
 	bool repair;
-	const bool *wanted; /* for each vertex */
+	const bool *wanted; /* for each vertex, whether a list to it is wanted */
 };
 
 struct solution {
 	GArray *steps;	    /* of struct step; NULL if there is no solution */
 	uint64_t cost;	    /* UNREACHABLE if there is not even a path */
-	uint32_t first_arc; /* of a repair; its steps begin at the far end */
-	uint32_t release;   /* where the steps end */
+	uint32_t first_arc; /* a repair's first link; its steps begin at the far end */
+	uint32_t release;   /* the vertex at which the steps end */
 };
 
 struct encoding;
 typedef struct encoding encoding_t;
 
-/* Solves it for every wanted vertex. It borrows the problem. */
+/* Solves the problem for every wanted vertex. The problem must outlive the result. */
 struct encoding *encoding_new(const struct problem *problem);
 void encoding_free(struct encoding *encoding);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(encoding_t, encoding_free)

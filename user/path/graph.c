@@ -220,7 +220,7 @@ static const struct constraints *definition_of(const struct model *model, uint32
 	return algorithm <= ALGORITHM_STRICT_SPF ? &plain : NULL;
 }
 
-/* In order of name, so that ties fall alike in every run. */
+/* Vertices are in order of name, so that ties are broken alike in every run. */
 struct graph *graph_new(const struct model *model, uint32_t algorithm,
 			enum link_state (*state_of)(const char *dev))
 {

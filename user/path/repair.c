@@ -99,7 +99,10 @@ static struct survivors find_survivors(const struct spf *before, const bool *fai
 	return survivors;
 }
 
-/* Nothing protects the way to a neighbour from the failure of that neighbour. */
+/*
+ * Whether a repair of this arc still lacks protection, and could have it against `failure`. A path
+ * to a neighbour cannot be protected against the failure of that very neighbour.
+ */
 static bool awaits(const struct graph *graph, const struct repair *repair, uint32_t primary,
 		   enum protection failure)
 {
@@ -116,7 +119,7 @@ static bool any_awaits(const struct graph *graph, const GArray *repairs, uint32_
 	return false;
 }
 
-/* Gives `failure` as their protection to those of one arc's repairs that have none, and can. */
+/* Tries to protect against `failure` those of one arc's repairs that have no protection yet. */
 static void protect(const struct spf *before, enum plane plane, GArray *repairs, uint32_t primary,
 		    enum protection failure)
 {

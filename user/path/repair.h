@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Ways round a failure that is yet to come (TI-LFA, RFC 9855), and round a change that just has. */
+/*
+ * Repair paths: round a failure that is yet to come (TI-LFA, RFC 9855), and round a change that has
+ * just happened (micro-loop avoidance).
+ */
 #pragma once
 
 #include "path/encoding.h"
@@ -11,17 +14,19 @@ struct repair {
 	enum protection protection;
 	bool ecmp; /* the other primaries get round the failure, so it has no steps */
 	struct solution solution;
-	const char *why_not; /* it has neither */
+	const char *why_not; /* why it has neither steps nor ECMP, or NULL */
 };
 
 /*
- * Of struct repair: for each of this node's arcs, one for its adjacency and one for each
- * destination that it is a next hop to. Each protects against as much of `wanted` as can be.
+ * Returns an array of struct repair. Each of this node's arcs has one for its adjacency segment,
+ * and one for each destination that it is a next hop to. Each repair protects against as much of
+ * `wanted` as the topology allows.
  */
 GArray *repairs_ti_lfa(const struct graph *graph, enum plane plane, enum protection wanted);
 
 /*
- * Of struct repair: for each destination that unsettled arcs matter to, a list along the new best
- * path that is free of loops whichever nodes have heard of the changes.
+ * Returns an array of struct repair, one for each destination whose path an unsettled arc may
+ * affect. Each follows the new best path, and is free of loops whichever nodes have heard of the
+ * changes.
  */
 GArray *repairs_microloop(const struct graph *graph, enum plane plane);

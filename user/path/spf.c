@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "path/spf.h"
 
-/* A key of the heap is a distance above a vertex. A vertex that comes nearer is pushed again. */
+/*
+ * A key of the heap has the distance in its high bits and the vertex in its low bits. A vertex
+ * whose distance falls is pushed again, and its stale key is skipped later.
+ */
 enum {
 	VERTEX_BITS = 22
 };

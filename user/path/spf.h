@@ -10,7 +10,7 @@
 struct spf {
 	const struct graph *graph;
 	const uint32_t *weights; /* for each arc; 0 if it is not there */
-	bool unsettled;		 /* it crosses an overloaded vertex, if some node still may */
+	bool unsettled;		 /* paths cross an overloaded vertex that some node may still use */
 	uint64_t *distance;
 	uint32_t *order; /* the vertices that are settled, the nearest first */
 	uint32_t settled;
@@ -20,18 +20,18 @@ struct spf {
 
 typedef struct spf spf_t;
 
-/* It borrows the weights. */
+/* The weights must outlive the search. */
 struct spf *spf_new(const struct graph *graph, const uint32_t *weights);
 void spf_free(struct spf *spf);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(spf_t, spf_free)
 
 void spf_begin(struct spf *spf, uint32_t root);
-/* Settles the nearest vertex left, unless that is beyond `horizon`: then NOWHERE. */
+/* Settles and returns the nearest vertex left, or NOWHERE if that is beyond `horizon`. */
 uint32_t spf_next(struct spf *spf, uint64_t horizon);
 /* Settles every vertex that `root` reaches. */
 void spf_settle_all(struct spf *spf, uint32_t root);
 struct spf *spf_run(const struct graph *graph, const uint32_t *weights, uint32_t root);
-/* Stops at the last vertex that is wanted. Those that are not settled are on no path to one. */
+/* Stops once every wanted vertex is settled. The rest are on no shortest path to those. */
 struct spf *spf_run_to(const struct graph *graph, const uint32_t *weights, uint32_t root,
 		       const bool *wanted);
 

@@ -4,7 +4,10 @@
 
 #include "path/graph.h"
 
-/* Along every shortest path to `vertex`; and from there over `arc`, unless that is NOWHERE. */
+/*
+ * A step goes along every shortest path to `vertex`, and from there over `arc` unless that is
+ * NOWHERE. So it is a node segment or an adjacency segment.
+ */
 struct step {
 	uint32_t vertex;
 	uint32_t arc;
@@ -15,10 +18,10 @@ uint32_t step_end(const struct graph *graph, const struct step *step);
 bool step_exists(const struct graph *graph, enum plane plane, uint32_t reader,
 		 const struct step *step);
 
-/* Of struct segment, for a packet at `start`. */
+/* Returns the steps as an array of struct segment, for a packet that begins at `start`. */
 GArray *steps_encode(const struct graph *graph, enum plane plane, uint32_t start,
 		     const GArray *steps);
 /* The reverse, up to the first segment that the graph does not know. */
 GArray *steps_decode(const struct graph *graph, uint32_t start, const GArray *segments);
-/* The indexes of the arcs that packets take on any branch, in travel order. */
+/* Returns the indexes of the arcs that packets take, on every ECMP path, in travel order. */
 GArray *steps_trace(const struct graph *graph, uint32_t start, const GArray *steps);

@@ -11,9 +11,9 @@ struct adjacency {
 	struct neighbor_key key;
 	struct egress *egress;
 	GList in_egress;
-	bool listed;	 /* in the neighbours map, which holds it */
+	bool listed;	 /* it is in the neighbours map, which has a hold on it */
 	bool configured; /* an operator has named it */
-	bool failed;	 /* from a resolution that failed until one that succeeds */
+	bool failed;	 /* set when ARP or ND fails, until it next succeeds */
 };
 
 static size_t count;
@@ -23,6 +23,7 @@ static struct adjacency_entry *entry_of(const struct adjacency *adjacency)
 	return pool_at(POOL_ADJACENCIES, ref_index(adjacency->node.ref));
 }
 
+/* A neighbour is a gateway if anything but the neighbours map holds it. */
 static bool is_gateway(const struct adjacency *adjacency)
 {
 	return adjacency->key.addr.family && adjacency->node.holds > adjacency->listed;
@@ -93,7 +94,10 @@ static void refresh_all(const struct egress *egress)
 		refresh(item->data);
 }
 
-/* A failed gateway gets no packets while it has siblings, so only this would ever try it again. */
+/*
+ * A failed gateway gets no packets while its group has other members, so no traffic would ever
+ * prompt the kernel to resolve it again.
+ */
 static void resolve_ahead(const struct adjacency *adjacency)
 {
 	bool wanted =
@@ -157,7 +161,7 @@ static struct fwd_node *get(const struct neighbor_key *key, bool configured)
 		    configured > adjacency->configured;
 
 	adjacency->configured |= configured;
-	/* A host may have thousands of links to containers. Those wait until they are used. */
+	/* A host may have thousands of links to containers, so a link is probed on first use. */
 	if ((key->addr.family || configured) && !adjacency->egress->probed &&
 	    egress_probe(adjacency->egress))
 		refresh_all(adjacency->egress);
@@ -242,7 +246,7 @@ void adjacencies_link_changed(int ifindex)
 
 	if (!egress)
 		return;
-	/* First, because a lost carrier cannot wait for a probe. */
+	/* This comes before the probe, which is too slow for a lost carrier to wait for. */
 	refresh_all(egress);
 	if (egress->probed && egress_probe(egress))
 		refresh_all(egress);
@@ -283,7 +287,7 @@ void adjacencies_tend(void)
 			keep_alive(item->data);
 			resolve_ahead(item->data);
 		}
-		/* A veth's peer changes its offloads without a word to this namespace. */
+		/* Nothing tells this namespace when a veth's peer changes its offloads. */
 		if ((egress->used || egress->port != NO_PORT) && egress_watch(egress))
 			refresh_all(egress);
 	}

@@ -8,7 +8,10 @@ static void destroy(struct fwd_node *node)
 	pool_retire_run(POOL_CONDITIONS, ref_index(node->ref), pool_run_for(POOL_CONDITIONS, size));
 }
 
-/* What a table will have for a packet is not known here, so a lookup is always worth a try. */
+/*
+ * With no `hit` the condition is a lookup. The daemon cannot know what the table will have for a
+ * given packet, so such a node always counts as usable.
+ */
 static struct fwd_node *make(struct condition_entry entry, struct fwd_node *hit,
 			     struct fwd_node *miss)
 {

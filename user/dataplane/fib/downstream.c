@@ -22,7 +22,7 @@ bool fwd_only_pops(const struct fwd_node *node)
 	return stack && ref_kind(node->ref) == REF_LABEL && !stack->count && !stack->next;
 }
 
-/* False if the stack would grow too deep. */
+/* Applies a stack operation to the path's labels. Returns false if they would be too many. */
 static bool apply(struct downstream *path, const struct stack_entry *stack, bool replaces_top)
 {
 	struct downstream under = *path;
@@ -46,7 +46,7 @@ static bool apply(struct downstream *path, const struct stack_entry *stack, bool
 
 struct search {
 	GArray *found;
-	bool takes_tunnels; /* as downstreams with no neighbour */
+	bool takes_tunnels; /* a UDP tunnel counts as a downstream with no neighbour */
 };
 
 static void follow(const struct fwd_node *node, struct downstream path, int depth,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Where a way sends a labelled packet, and under which labels (RFC 8029 §3.4.2). */
+/* Where a node sends a labelled packet, and under which labels (RFC 8029 §3.4.2). */
 #pragma once
 
 #include "dataplane/fib/fwd_node.h"
@@ -13,11 +13,14 @@ struct downstream {
 	uint32_t labels[MAX_STACK_DEPTH];
 };
 
-/* Of struct downstream: those in use, but for any that are reached through SRv6. */
+/* Returns an array of struct downstream: the paths in use, except any that go through SRv6. */
 GArray *downstreams_of(const struct fwd_node *node);
-/* The labels on the first of its paths, even one through a UDP tunnel; or none. */
+/* Returns the labels on the node's first path, if any, even if that is through a UDP tunnel. */
 struct downstream downstream_labels(const struct fwd_node *node);
-/* False for the labels that stand for none: a Router Alert, an entropy label and its indicator. */
+/*
+ * Returns false for the labels that are not segments: a Router Alert, an entropy label and its
+ * indicator.
+ */
 bool downstream_has_segment(const struct downstream *next, unsigned int index);
-/* Whether it pops the top label and goes on with what is under it. */
+/* Whether the node only pops the top label, and has what is under it looked up. */
 bool fwd_only_pops(const struct fwd_node *node);

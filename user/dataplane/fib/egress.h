@@ -6,13 +6,13 @@
 
 struct egress {
 	int ifindex;
-	uint32_t port;	   /* its slot, or NO_PORT */
+	uint32_t port;	   /* the link's slot in POOL_PORTS, or NO_PORT */
 	bool native;	   /* it runs our program in native XDP */
-	bool probed;	   /* `detour` is known */
+	bool probed;	   /* `tc_fallback` and the quirks are known */
 	char *tc_fallback; /* why XDP cannot transmit there, or NULL */
-	bool used;	   /* since the last probe */
+	bool used;	   /* packets have left by it since the last probe */
 	bool unsteady;	   /* its queues or its members may change with no announcement */
-	/* As in struct adjacency_entry. */
+	/* These two are copied into each struct adjacency_entry, which describes them. */
 	uint16_t xdp_cpus;
 	uint16_t quirks;
 	GQueue adjacencies;
@@ -20,20 +20,23 @@ struct egress {
 
 struct egress *egress_find(int ifindex);
 struct egress *egress_get(int ifindex);
-/* Frees it if it is neither a port nor has adjacencies. */
+/* Frees the egress if it is not a port and has no adjacencies. */
 void egress_put(struct egress *egress);
-/* Of struct egress, for reading. */
+/* A table of struct egress, which the caller must not change. */
 GHashTable *egress_all(void);
 
 bool egress_is_edge(const struct egress *egress);
-/* The link that XDP transmits on, with a tag, in place of a VLAN device; or NULL. */
+/* For a VLAN device, returns its parent, on which XDP transmits with a tag. Otherwise NULL. */
 const struct link *egress_parent(const struct link *link);
 
-/* Those that a probe found, and those of its framing, which need none. */
+/* Returns the quirks that a probe found, and those that follow from the link's framing. */
 uint16_t egress_quirks(const struct egress *egress, const struct link *link);
-/* The longest packet that XDP can send there with no thought for the driver. */
+/* The longest packet that XDP can send there without checking the driver's limits. */
 uint32_t egress_plain_mtu(const struct egress *egress, const struct link *link);
-/* Whether tc may have to cut up what it decapsulates, which takes the replication device. */
+/*
+ * Whether tc may have to segment a GSO packet that it decapsulates, for which it needs the
+ * replication device.
+ */
 bool egresses_need_segments(void);
 
 /* Asks the kernel again, and returns whether the answer changed. */

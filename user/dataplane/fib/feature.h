@@ -18,17 +18,20 @@ struct feature {
 	void (*poll)(void);
 	/* Builds what depends on all its objects together, once those are installed. */
 	void (*compile)(void);
-	/* The NODE_* bits that packets must heed. One that is not configured returns none. */
+	/* Returns the NODE_* bits that turn it on in the programs: none unless it is configured. */
 	uint32_t (*modes)(void);
 	/* Writes its settings, which may refer to anything that is in the maps. */
 	void (*publish)(struct settings *settings);
-	/* The maps now hold every change. */
+	/* Called when every change has reached the maps. */
 	void (*written)(void);
-	/* Once a second. */
+	/* Called once a second. */
 	void (*tick)(void);
 };
 
-/* X(name), for name##_feature. They compile in this order, and stop in its reverse. */
+/*
+ * The one list of features: X(name) stands for name##_feature. They compile in this order, and stop
+ * in the reverse order.
+ */
 /* clang-format off */
 #define FEATURES(X) \
 	X(srv6) \

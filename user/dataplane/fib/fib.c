@@ -86,7 +86,7 @@ static const struct kernel_route *local_route(const struct route_key *key,
 	return NULL;
 }
 
-/* A route that is the kernel's own is no local steering, and first segments follow it. */
+/* A route that was read from the kernel is not srbpf's steering, so first segments follow it. */
 static bool is_steering(const struct fib_claim *claim)
 {
 	return claim->rank > RANK_PLAIN && claim->rank < RANK_KERNEL &&
@@ -123,7 +123,10 @@ static struct fib_result best_for(const struct route_key *key, bool steering)
 	const struct kernel_route *route = mirror_live_route(key), *local = local_route(key, route);
 	struct fib_result result = { .prefix = key->prefix };
 
-	/* With a locator on `lo`, the Subnet-Router anycast address is its uN with no argument. */
+	/*
+	 * When a locator is on `lo`, its Subnet-Router anycast address is also its uN SID with no
+	 * argument, and the SID must win.
+	 */
 	if (is_anycast(local) && is_in_sid(key))
 		local = route = NULL;
 	if (claim && !steering && is_steering(claim))
@@ -201,7 +204,10 @@ void fib_withdraw(struct fib_claim *claim)
 	g_clear_pointer(&claim->node, fwd_release);
 }
 
-/* Two objects can have one prefix, such as by a table's number and by its VRF's name. */
+/*
+ * Two objects can claim one prefix at one rank, such as by a table's number and by its VRF's name.
+ * A configured object then wins over one from a feed.
+ */
 static bool outranks(const struct fib_claim *claim, const struct fib_claim *other)
 {
 	if (claim->rank != other->rank)
@@ -258,6 +264,7 @@ static void refresh_in(const GArray *tables, const struct prefix *prefix)
 		refresh(&(struct route_key){ .table = *table, .prefix = *prefix });
 }
 
+/* Refreshes an address of the host in the tables that show it now, and in those that did. */
 static void local_changed(struct prefix prefix)
 {
 	const GArray *before = g_hash_table_lookup(fib.local_homes, &prefix);
@@ -281,7 +288,7 @@ void fib_route_changed(const struct route_key *key)
 {
 	const struct fib_claim *claim = g_hash_table_lookup(fib.claims, key);
 
-	/* Its action may have changed in a way that the feed's line does not show. */
+	/* The kernel's seg6local action may have changed in a way that the feed does not show. */
 	if (claim && claim->rank == RANK_SID && object_is_in_kernel(claim->object))
 		installer_again(claim->object);
 	if (key->table == RT_TABLE_LOCAL)
@@ -290,7 +297,7 @@ void fib_route_changed(const struct route_key *key)
 		refresh(key);
 }
 
-/* Those that still are anycast addresses come back into the set. */
+/* refresh() puts back into the set those keys that are still anycast addresses. */
 void fib_settle(void)
 {
 	g_autoptr(GHashTable) anycasts = NULL;

@@ -8,6 +8,7 @@ enum {
 	MAX_DEPTH = 24
 };
 
+/* Every node, by its identity: the address of its type, followed by its key. */
 static GHashTable *nodes;
 
 static GBytes *identity_of(const struct fwd_type *type, const void *key, size_t key_size)
@@ -69,6 +70,10 @@ void fwd_release(struct fwd_node *node)
 	g_free(node);
 }
 
+/*
+ * A node is usable if any child is. Its type acts first, so that a group's entry is written before
+ * its parents hear of the change.
+ */
 static void follow_children(struct fwd_node *node)
 {
 	bool usable = false;
@@ -116,6 +121,7 @@ void fwd_set_children(struct fwd_node *node, const struct fwd_child *children, u
 	free_children(old, old_count);
 }
 
+/* One child that gets through is enough. If none does, the first child's reason is given. */
 static char *obstacle_within(const struct fwd_node *node, int depth)
 {
 	char *first = node->type->obstacle ? node->type->obstacle(node) : NULL;

@@ -8,7 +8,7 @@
 #include "model/feed.h"
 
 enum {
-	MAX_LEAKS = 4 /* in a row */
+	MAX_LEAKS = 4 /* the most route leaks that are followed in a row */
 };
 
 static const struct link *vrf_of(uint32_t table)
@@ -20,7 +20,10 @@ static const struct link *vrf_of(uint32_t table)
 	return NULL;
 }
 
-/* Outside a VRF, the first rule that leads a port to the flow's table is taken to name its own. */
+/*
+ * Returns the name that `iif` rules are matched against. Outside a VRF, the flow is taken to have
+ * come in by the first port that a rule leads to its table.
+ */
 static const char *came_by(const GPtrArray *rules, const struct ip_flow *flow,
 			   const struct link *vrf)
 {
@@ -44,7 +47,7 @@ static bool meets(const struct ip_rule *rule, const struct ip_flow *flow, const 
 	return met != rule->inverted;
 }
 
-/* With no way if the table has no route, or throws the packet back. */
+/* The result has no node if the table has no route, or has a `throw` route. */
 static struct fib_result look_in(uint32_t table, const struct ip_flow *flow)
 {
 	struct fib_result result = fib_lookup(table, &flow->destination, flow->steering);
@@ -61,6 +64,7 @@ static struct fib_result look_in(uint32_t table, const struct ip_flow *flow)
 	return result;
 }
 
+/* The host's addresses, and srbpf's own SIDs and steering routes, come before any ip rule. */
 static bool precedes_rules(const struct fib_result *result)
 {
 	if (result->object)

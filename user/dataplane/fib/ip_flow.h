@@ -4,7 +4,10 @@
 
 #include "dataplane/fib/fib.h"
 
-/* It has no mark, and came in by no port in particular. No padding, so it compares as memory. */
+/*
+ * The packet has no mark, and came in by no port in particular. The struct has no padding, so it
+ * can be compared as memory.
+ */
 struct ip_flow {
 	uint32_t table;
 	struct addr source; /* or none */

@@ -33,7 +33,7 @@ enum reason ip_rule_refusal(const struct ip_rule *rule)
 	case FR_ACT_GOTO:
 	case FR_ACT_NOP:
 		return REASON_NONE;
-	case FR_ACT_UNREACHABLE: /* unlike such a route, it is answered as a miss is */
+	case FR_ACT_UNREACHABLE: /* unlike an unreachable route, it is answered as a miss is */
 		return REASON_NO_ROUTE;
 	case FR_ACT_PROHIBIT:
 		return REASON_PROHIBITED;

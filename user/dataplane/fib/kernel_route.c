@@ -13,7 +13,10 @@ enum {
 	MAX_SOURCE_PREFIXES = MAX_CONDITIONS / 8 /* for one destination prefix */
 };
 
-/* A next-hop object. It changes in place, however many routes use it. */
+/*
+ * The group of one of the kernel's next-hop objects. It changes in place, however many routes use
+ * it.
+ */
 static const struct fwd_type object_type = {
 	.child_changed = nh_group_child_changed,
 	.destroy = nh_group_destroy,
@@ -82,7 +85,10 @@ static void follow_object(struct fwd_node *node, const struct kernel_nexthops *n
 	fwd_set_children(node, children, children_of(nexthops, children));
 }
 
-/* A packet's first lookup tells whose it is, so only plain forwarding may be behind a cell. */
+/*
+ * A packet's first lookup decides whether it is srbpf's or the kernel's. So only plain forwarding
+ * may hide behind the indirect next hop of a next-hop object.
+ */
 static struct fwd_node *hops_node(const struct kernel_nexthops *nexthops)
 {
 	struct fwd_child children[MAX_MEMBERS];
@@ -159,8 +165,8 @@ static int by_source_length(const void *a, const void *b)
 }
 
 /*
- * For packets that none of a prefix's selective routes is for. Beside source-specific routes, Linux
- * passes over the prefix's own route too, unless that is a default route.
+ * For the packets that none of a prefix's source-specific or TOS routes applies to. Where there are
+ * source-specific routes, Linux skips the prefix's plain route too, unless that is a default route.
  */
 static struct fwd_node *unselected_node(const struct route_key *key,
 					const struct kernel_route *plain, bool steering)
@@ -170,7 +176,10 @@ static struct fwd_node *unselected_node(const struct route_key *key,
 	return key->prefix.len ? resolver_get_shorter(key, steering) : fwd_drop(REASON_NO_ROUTE);
 }
 
-/* Kernels differ in which bits of a TOS they compare, so any packet that has one is theirs. */
+/*
+ * Kernels differ in which bits of a TOS they compare, so where a prefix has TOS routes, any packet
+ * with a DSCP is left to the kernel.
+ */
 static struct fwd_node *selective_node(const struct route_key *key,
 				       const struct kernel_route *route, bool steering)
 {

@@ -12,7 +12,7 @@ struct growth {
 	GHashTable *tables;
 };
 
-/* What goes makes room, wherever it stands among the changes. */
+/* A deleted route makes room for a new one, wherever it stands among the changes. */
 static ssize_t routes_removed(const GArray *changes)
 {
 	ssize_t removed = 0;

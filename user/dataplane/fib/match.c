@@ -59,7 +59,7 @@ void match_claim(struct match *match, enum fib_rank rank, uint32_t table,
 		 const struct prefix *prefix)
 {
 	match->claim.rank = rank;
-	/* What srbpf cannot build of the kernel's own, the kernel goes on doing. */
+	/* If srbpf cannot build one of the kernel's own routes, the kernel goes on serving it. */
 	if (match->obstacle && object_is_in_kernel(match->claim.object))
 		fib_withdraw(&match->claim);
 	else

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* What counted objects have in common. Each matches something: most of them a prefix. */
+/*
+ * The state that all counted objects have in common. Each of them matches some packets, mostly by a
+ * prefix, counts them, and gives them to a forwarding node.
+ */
 #pragma once
 
 #include "dataplane/fib/fib.h"
@@ -9,27 +12,31 @@ struct match {
 	struct fib_claim claim;
 	struct fwd_node *node; /* what its packets take, or NULL */
 	uint32_t counter;
-	char *obstacle; /* found as it was installed, or NULL */
+	char *obstacle; /* why it could not be built when it was installed, or NULL */
 };
 
 /*
- * The object's `size` bytes of state, which begin with a match: made if need be, and ready again.
+ * Begins an installation. Returns the object's `size` bytes of state, which start with a struct
+ * match. The first call allocates them, and later ones clear the obstacle.
  */
 void *match_begin(struct object *object, size_t size);
-/* Keeps the first obstacle that it is given. */
+/* Takes over `obstacle`. Only the first of an installation is kept. */
 void match_obstruct(struct match *match, char *obstacle);
-/* Follows a VRF's name. Returns 0, and notes the obstacle, if there is no such VRF. */
+/*
+ * Resolves a table's name, and has the object installed again when the links change. Returns 0, and
+ * notes the obstacle, if there is no such VRF.
+ */
 uint32_t match_table(struct match *match, const struct table_name *name);
 
 /*
- * In these two NULL stands for a drop: what was meant for a tunnel must not leave without one.
- * Each takes over the hold on the way.
+ * These two take over the hold on the node. NULL stands for a drop, because what was meant for a
+ * tunnel must not leave unencapsulated.
  */
 void match_set_node(struct match *match, struct fwd_node *node);
-/* `next`, by way of the match's counter. */
+/* Returns a node that counts on the match's counter, and leads to `next`. */
 struct fwd_node *match_counted(const struct match *match, struct fwd_node *next);
 
-/* Claims the prefix for its way. */
+/* Claims the prefix for the match's node. */
 void match_claim(struct match *match, enum fib_rank rank, uint32_t table,
 		 const struct prefix *prefix);
 

@@ -42,6 +42,7 @@ void group_build(struct group_entry *group, const struct fwd_child *const *membe
 	}
 }
 
+/* Collects the children of the lowest tier that has a usable one; with `any`, usable or not. */
 static unsigned int pick_tier(const struct fwd_node *node, bool any,
 			      const struct fwd_child **members)
 {
@@ -62,7 +63,10 @@ static unsigned int pick_tier(const struct fwd_node *node, bool any,
 	return count;
 }
 
-/* With none usable, all stay: their packets are dropped for the true reason, and prompt ND. */
+/*
+ * If no child is usable, the first tier stays in use. Its packets are then dropped for the true
+ * reason, and they prompt ARP or ND.
+ */
 static unsigned int pick_members(const struct nh_group *nh_group, const struct fwd_child **members)
 {
 	unsigned int count = pick_tier(&nh_group->node, false, members);

@@ -16,7 +16,10 @@ enum aim {
 struct query {
 	struct route_key key;
 	enum aim aim;
-	/* With AIM_AS_KERNEL, whose key has table 0 since any table may come into it. */
+	/*
+	 * For AIM_AS_KERNEL: the table and the source of the flow. The key then has table 0,
+	 * because ip rules may bring a change in any table to bear on it.
+	 */
 	uint32_t context;
 	struct addr source;
 	uint8_t zero[3];
@@ -61,6 +64,7 @@ static struct fib_result look_up(const struct query *query)
 						 .is_outer = true });
 }
 
+/* An address on a connected subnet resolves to the adjacency of that very neighbour. */
 static struct fwd_node *answer(const struct query *query)
 {
 	struct fib_result result = look_up(query);
@@ -83,7 +87,7 @@ static void resolve(struct resolver *resolver)
 {
 	struct fwd_node *node = &resolver->nh_group.node, *found = answer(&resolver->query);
 
-	/* Letting go of the old branch may let go of this resolver, if that led back here. */
+	/* If the old child led back to this resolver, releasing it could free the resolver. */
 	fwd_hold(node);
 	fwd_set_children(node, &(struct fwd_child){ .to = found, .weight = 1 }, found != NULL);
 	if (observer)

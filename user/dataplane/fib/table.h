@@ -5,16 +5,16 @@
 #include "kernel/mirror.h"
 #include "model/kind.h"
 
-/* 0 if it names a VRF that does not exist. */
+/* Returns 0 for the name of a VRF that does not exist. */
 uint32_t table_named(const struct table_name *name);
 char *table_missing(const struct table_name *name);
 
-/* The one in which the kernel routes what arrives on `link`. */
+/* The table in which the kernel routes what arrives on `link`. */
 uint32_t table_of_kernel(const struct link *link);
-/* The one in which srbpf does. */
+/* The table in which srbpf routes what arrives on the link. */
 uint32_t table_of_link(int ifindex);
 
-/* Lends a table from the ifindex of each device above a port to that port's slot; or NULL. */
+/* Borrows a hash table, or NULL, from the ifindex of each upper device to its port's slot. */
 void table_set_ports_below(GHashTable *slots);
 
 /* The slot of the port that serves a device above it, or NO_PORT. */

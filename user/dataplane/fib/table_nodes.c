@@ -26,7 +26,10 @@ void table_nodes_put(GHashTable *nodes, uint32_t table, enum table_node which,
 		g_hash_table_insert(nodes, g_memdup2(&key, sizeof(key)), node);
 }
 
-/* Writes what `ways` has for the keys of `keys`. Returns whether `other` lacks any of those. */
+/*
+ * For each key of `keys` whose value differs in `other`, writes what `nodes` has. Returns whether
+ * `other` lacks any of those keys.
+ */
 static bool write_differences(GHashTable *keys, GHashTable *nodes, GHashTable *other)
 {
 	GHashTableIter iter;

@@ -1,15 +1,18 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The map table_nodes: each table's chains of ip rules, and the devices that take its packets. */
+/*
+ * The map `table_nodes`. For each routing table it has the compiled ip rules, and the devices
+ * through which the kernel can be handed that table's packets.
+ */
 #pragma once
 
 #include "dataplane/fib/fwd_node.h"
 
-/* A set to fill, and then to put in force. */
+/* Returns an empty set, to fill and then to give to table_nodes_replace(). */
 GHashTable *table_nodes_new(void);
-/* Takes over the hold on `way`, which may be NULL. */
+/* Takes over the hold on `node`, which may be NULL. */
 void table_nodes_put(GHashTable *nodes, uint32_t table, enum table_node which,
 		     struct fwd_node *node);
-/* Takes over `ways`. Returns whether any table has gained or lost an entry. */
+/* Takes over `nodes`, and puts it in force. Returns whether any entry has come or gone. */
 bool table_nodes_replace(GHashTable *nodes);
 void table_nodes_stop(void);
 

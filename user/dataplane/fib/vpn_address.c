@@ -25,7 +25,10 @@ bool link_is_in_vrfless_vpn(const struct link *link)
 	return (egress && egress->port != NO_PORT) || table != table_of_kernel(link);
 }
 
-/* An address that is outside the VPNs too stays the main table's, or the host would be cut off. */
+/*
+ * An address that the host also has outside the VPNs stays in the main table, or the host would be
+ * cut off.
+ */
 static uint32_t table_of(const struct kernel_route *local)
 {
 	uint32_t table = TABLE_MAIN;

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The host's addresses in VPNs that are not VRFs. bpf/boundary/vpn_address.h routes what is sent
+/*
+ * The host's addresses in VPNs that are not VRFs. bpf/boundary/vpn_address.h routes what is sent
  * from them.
  */
 #pragma once

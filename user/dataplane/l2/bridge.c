@@ -48,7 +48,7 @@ static void set_peer(const struct member *member, uint32_t value)
 		write_queue_set(MAP_PEERS, &key, value);
 }
 
-/* Its own link stays, for a frame that is being flooded just now. */
+/* The member's own `sibling` stays as it is, for a frame that is being flooded just now. */
 void member_leave(struct member *member)
 {
 	struct bridge_state *bridge = member->bridge;

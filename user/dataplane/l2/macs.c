@@ -20,7 +20,7 @@ struct mac_item {
 
 static bool purge_due;
 
-/* Of struct row. */
+/* Returns the learned addresses, without the static ones, as an array of struct mac_item. */
 static GArray *read_learned(void)
 {
 	g_autofree struct mac_entry *entries = g_new(struct mac_entry, BATCH);
@@ -70,7 +70,10 @@ static uint32_t *learned_count(uint32_t bridge)
 	return &((struct bridge_entry *)pool_at(POOL_BRIDGES, bridge))->learned;
 }
 
-/* Also counts each bridge's addresses afresh. Returns how many it deleted. */
+/*
+ * Deletes the expired addresses and all those of `flushed`, which may be NULL, and counts each
+ * bridge's addresses afresh. Returns how many of `flushed` it deleted.
+ */
 static size_t sweep(const struct bridge_state *flushed)
 {
 	g_autofree uint32_t *kept = g_new0(uint32_t, pool_capacity(POOL_BRIDGES));

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The MAC table. Packets learn; the daemon forgets. */
+/* The MAC table. The programs learn addresses from frames, and the daemon ages them out. */
 #pragma once
 
 #include "dataplane/l2/bridge.h"
@@ -14,7 +14,10 @@ struct learned_mac {
 	uint32_t age;	/* seconds since it was last a source */
 };
 
-/* As if a frame had come from `address`, `age` seconds ago. What the table has stays. */
+/*
+ * Learns `address` as if a frame had come from it `age` seconds ago. An entry that the table
+ * already has is left alone.
+ */
 void macs_learn(const struct member *member, const uint8_t *address, uint32_t age);
 /* A member has gone, and its addresses must go before its number is used again. */
 void macs_purge_soon(void);

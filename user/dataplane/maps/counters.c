@@ -4,6 +4,7 @@
 #include <string.h>
 
 /* Counters are nothing but 64-bit words, so all kinds are summed alike. */
+/* A sheet is a view of one array of counters, in which every row has a copy of each. */
 struct sheet {
 	uint64_t *words;
 	size_t width; /* words in an entry */
@@ -53,7 +54,7 @@ static void clear_rows(struct sheet sheet, uint32_t index)
 		memset(words_at(sheet, row, index), 0, sheet.width * sizeof(uint64_t));
 }
 
-/* To the daemon's row, which no other thread writes. */
+/* Adds to the daemon's row, which no other thread writes. */
 static void add_words(struct sheet sheet, uint32_t index, const void *more)
 {
 	uint64_t words[WORDS(struct port_counters)];

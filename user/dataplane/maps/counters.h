@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Counters: the sum of the CPUs' rows or ledgers and the daemon's, which also holds what earlier
- * programs counted. Nothing is kept outside the maps, so nothing ends with the daemon.
+ * Counters. A counter's value is the sum of its copies in the CPUs' rows or ledgers (rows.h) and in
+ * the daemon's own, which also holds what earlier programs counted. Nothing is kept outside the
+ * maps, so nothing is lost when the daemon ends.
  */
 #pragma once
 
@@ -14,12 +15,12 @@ void counter_free(uint32_t counter);
 struct traffic counter_read(uint32_t counter);
 void counter_add(uint32_t counter, const struct counter *more);
 struct counter_owner *counter_owner(uint32_t counter);
-/* From an identity to its counter's number. Good until a pool next changes. */
+/* Returns a table from identities to counters, which is valid until a pool next changes. */
 GHashTable *counters_by_identity(void);
 
 /* Readies the counters of a slot of POOL_PORTS that has just been taken. Returns their handle. */
 uint32_t port_counters_new(uint32_t port, uint64_t identity);
-/* Keeps their drops in the totals. */
+/* Frees a port's counters, but keeps its drops in the totals. */
 void port_counters_free(uint32_t handle);
 struct port_traffic port_counters_read(uint32_t port);
 void port_counters_add(uint32_t port, const struct port_counters *more);

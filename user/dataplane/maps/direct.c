@@ -8,7 +8,7 @@
 #include "base/host.h"
 #include "maps.h"
 
-/* The other arrays declare the type of their values. */
+/* A direct array is known by having no BTF type for its value. All other arrays declare one. */
 bool direct_is_array(const struct bpf_map *map)
 {
 	return bpf_map__type(map) == BPF_MAP_TYPE_ARRAY && !bpf_map__is_internal(map) &&
@@ -19,7 +19,7 @@ void direct_resize(struct bpf_map *map, uint32_t entries)
 {
 	uint64_t bytes = (uint64_t)bpf_map__value_size(map) * entries;
 
-	/* Rather than wrap around, it stays too large for the kernel. */
+	/* A size that would wrap around stays too large, so that the kernel refuses it. */
 	bpf_map__set_value_size(map, bytes > UINT32_MAX ? UINT32_MAX : bytes);
 }
 
@@ -27,7 +27,7 @@ enum {
 	ENTRY_AT_SLOTS = 4 /* a load of 64 bits takes two */
 };
 
-/* entry_at() adds an offset to a map, which nothing else would. */
+/* Recognises the instructions of entry_at(). No other code would add an offset to a map. */
 static bool is_entry_at(const struct bpf_insn insns[ENTRY_AT_SLOTS])
 {
 	return insns[0].code == (BPF_LD | BPF_IMM | BPF_DW) &&
@@ -37,7 +37,10 @@ static bool is_entry_at(const struct bpf_insn insns[ENTRY_AT_SLOTS])
 	       insns[3].dst_reg == insns[0].dst_reg;
 }
 
-/* The comparison comes with the size of an entry. */
+/*
+ * Makes the load give the address of the map's value. The compiler left the size of an entry in the
+ * bounds check, which becomes the last offset at which an entry fits.
+ */
 static int relocate(struct bpf_insn insns[ENTRY_AT_SLOTS])
 {
 	struct bpf_map_info map = {};
@@ -50,7 +53,9 @@ static int relocate(struct bpf_insn insns[ENTRY_AT_SLOTS])
 	return 0;
 }
 
-/* Global data would do as well, but its load would stay in the program after the branch had gone.
+/*
+ * Patches in whether packets can preempt each other, so that the verifier removes the dead branch.
+ * Global data would do that too, but its load would stay in the program.
  */
 static void settle_interleaving(struct bpf_insn load[2])
 {

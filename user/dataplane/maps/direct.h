@@ -10,8 +10,8 @@
 
 struct bpf_map;
 
-/* Before any object is opened. Returns 0 or a negative errno. */
+/* Call this before any BPF object is opened. Returns 0 or a negative errno. */
 int direct_init(void);
 bool direct_is_array(const struct bpf_map *map);
-/* Between opening and loading the object. */
+/* Call this between opening and loading the object. */
 void direct_resize(struct bpf_map *map, uint32_t entries);

@@ -115,7 +115,10 @@ static int map_arrays(struct programs *loaded)
 	return 0;
 }
 
-/* Differs between nodes, so that tiers do not polarise; but a restart moves no flow. */
+/*
+ * The seed of the flow hash differs between nodes, so that successive ECMP stages do not polarise.
+ * It is the same after a restart, so that no flow moves.
+ */
 static uint64_t node_seed(void)
 {
 	g_autofree char *machine = NULL, *node = NULL, *digest = NULL;
@@ -155,7 +158,7 @@ static void set_up(struct programs *loaded, const struct programs *previous)
 	loaded->fds[PROGRAM_INJECT] = bpf_program__fd(skeleton->progs.srbpf_inject);
 }
 
-/* A map that no instruction names would end with the daemon. */
+/* Binds to the program the maps that no instruction names, or they would end with the daemon. */
 static int bequeath(const struct srbpf_bpf *skeleton)
 {
 	int fd = bpf_program__fd(skeleton->progs.srbpf_tc);

@@ -28,7 +28,7 @@ struct programs {
 	GArray *mappings;
 };
 
-/* Those that the daemon writes to. NULL before the first load. */
+/* The programs whose maps the daemon writes to. NULL before the first load. */
 extern struct programs *programs;
 
 /* Keeps the pools from growing, needlessly, past what can be loaded on this machine. */

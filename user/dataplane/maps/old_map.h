@@ -26,17 +26,17 @@ struct field {
 typedef struct old_map old_map_t;
 
 /*
- * A program's map, or with ".bss" its variables. `key` is NULL for an array. Returns NULL if there
- * is no such map, or if it lacks a field of that name and size.
+ * Opens a program's map, or with ".bss" its variables. `key` is NULL for an array. Returns NULL if
+ * there is no such map, or if it lacks a field of the name and size asked for.
  */
 struct old_map *old_map_open(int program_fd, const char *name, const struct field *key,
 			     const struct field *value);
 void old_map_close(struct old_map *map);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(old_map_t, old_map_close)
 
-/* An entry of an array. False if it has none there. */
+/* Reads an entry of an array. Returns false if the index is past its end. */
 bool old_map_at(const struct old_map *map, size_t index, void *value);
 /* Where the first of the fields of ".bss" lies, for writing. */
 void *old_map_variable(const struct old_map *map);
-/* Each entry of a hash map in turn. False after the last. */
+/* Reads the next entry of a hash map. Returns false after the last. */
 bool old_map_next(struct old_map *map, void *key, void *value);

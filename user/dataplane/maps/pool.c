@@ -14,7 +14,7 @@ enum {
 	SMALL_BYTES = 1 << 20,
 	LEAST_GROWN = 64,
 	USUAL_LEDGERS = 8,
-	/* Waiting for packets takes milliseconds: it must win back this share of a pool. */
+	/* A grace period takes milliseconds, so it must win back one part in this many. */
 	RECLAIM_SHARE = 4,
 };
 
@@ -102,7 +102,7 @@ void pools_unmap(void)
 
 static void enlarge(struct pool *pool)
 {
-	/* An entry for a counter stands for one more in each ledger. */
+	/* Each counter's owner stands for a copy of the counter in every ledger. */
 	size_t copies = pool == &pools[POOL_COUNTERS] ? USUAL_LEDGERS : 1;
 	uint32_t factor =
 		pool->capacity * pool->stride * copies < SMALL_BYTES ? SMALL_GROWTH : GROWTH;
@@ -112,7 +112,7 @@ static void enlarge(struct pool *pool)
 	move_to_heap(pool);
 }
 
-/* Pools fill together, so a small one that would be next shares the reload. */
+/* Pools tend to fill together, so a small one that would soon be full grows in the same reload. */
 static bool is_next(const struct pool *pool)
 {
 	return pool->capacity * pool->stride < SMALL_BYTES && pool->capacity > LEAST_GROWN &&

@@ -1,9 +1,14 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * The array maps, as pools of entries that the daemon writes in place.
+ * This directory is the daemon's access to the BPF maps, and knows nothing of routing. loader.h
+ * loads the programs. Array maps are pools, whose entries the daemon writes in place through shared
+ * memory. Maps with keys are written through write_queue.h, and prefixes through tries.h.
  *
- * A pool that runs out takes all of them off their maps and into the heap. Packets go on reading
- * the maps as they were until the loader puts the pools into larger ones.
+ * An entry is taken, filled, and only then published in something that packets read. When it is no
+ * longer wanted it is retired, and it is reused only after an RCU grace period.
+ *
+ * When one pool runs out, all of them move from their maps to the heap. Packets go on reading the
+ * maps as they were until the loader puts the pools into larger ones.
  */
 #pragma once
 
@@ -13,7 +18,7 @@
 
 #include "trie.h"
 
-/* Stores a word of an entry that packets may be reading, after all that it refers to. */
+/* Stores a word that packets may be reading, ordered after the writes of all that it refers to. */
 #define PUBLISH(word, value) __atomic_store_n(&(word), value, __ATOMIC_RELEASE)
 
 /* X(id, map, entry, whether it is packed, first capacity). */
@@ -48,25 +53,28 @@ enum {
 void pools_init(void);
 void pools_free(void);
 
-/* A zeroed entry, never number 0. It may move every entry of every pool. */
+/*
+ * Returns the index of a zeroed entry, never 0. This may move every entry of every pool, so
+ * pointers from pool_at() do not survive it.
+ */
 uint32_t pool_take(enum pool_id id);
 void *pool_at(enum pool_id id, uint32_t index);
-/* The entry stays as it is for as long as a packet may still get to it. */
+/* Frees an entry. It stays as it is for as long as a packet may still get to it. */
 void pool_retire(enum pool_id id, uint32_t index);
 /* The same for `count` entries in a row, up to POOL_LONGEST_RUN. */
 uint32_t pool_take_run(enum pool_id id, uint32_t count);
 void pool_retire_run(enum pool_id id, uint32_t index, uint32_t count);
 /* The length of the run that holds the first `size` bytes of an entry: 1, unless it is packed. */
 uint32_t pool_run_for(enum pool_id id, size_t size);
-/* Entries from here on have never been taken, and may not be read. */
+/* Entries from this index on have never been taken, and may not be read. */
 uint32_t pool_extent(enum pool_id id);
-/* No map refers any longer to what has been retired so far. */
+/* Declares that no map refers any longer to the entries that have been retired so far. */
 void pools_unreferenced(void);
 
-/* For the loader. */
+/* The rest is for the loader. */
 const char *pool_map_name(enum pool_id id);
 uint32_t pool_capacity(enum pool_id id);
-/* It grows past this only if it must. */
+/* The pool grows past `ceiling` only when that many entries are not enough. */
 void pool_set_ceiling(enum pool_id id, uint32_t ceiling);
 bool pools_are_mapped(void);
 /* Moves each pool into its element of `memory`, which stays the caller's. */

@@ -14,7 +14,7 @@ enum {
 	IDLE_SHARE = 64,
 	/* Ledgers that no row has yet, so that a newly busy one seldom needs a reload. */
 	SPARE_LEDGERS = 4,
-	/* While ledgers for all online CPUs fit in this, none has to earn its own. */
+	/* If ledgers for all online CPUs fit in this, each gets one without having to be busy. */
 	CHEAP_BYTES = 16 << 20,
 };
 

@@ -1,19 +1,26 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* How many rows the per-CPU arrays have, and which have a ledger of their own (maps/rows.h). */
+/*
+ * Per-CPU state. Each possible CPU has a row in the per-CPU arrays. A ledger is a private copy of
+ * all the objects' counters, which is large, so on a big machine only busy rows get one and the
+ * others share. include/maps/rows.h has the layout.
+ */
 #pragma once
 
 #include "dataplane/maps/loader.h"
 
-/* Those that packets from the network can be in. The daemon's two follow them. */
+/* The number of rows that packets from the network can use. The daemon's two rows follow them. */
 unsigned int rows_for_packets(void);
-/* The ledgers, the daemon's too, that programs need which replace `previous`, if there are any. */
+/*
+ * Returns how many ledgers new programs need, the daemon's included. `previous` is the programs
+ * that they replace, or NULL.
+ */
 unsigned int rows_plan_ledgers(const struct programs *previous);
-/* Shares them out, before a packet runs in `loaded`. */
+/* Shares out the ledgers. No packet may have run in `loaded` yet. */
 void rows_assign_ledgers(struct programs *loaded);
 
 /* Once a second: gives a ledger to each row that has become busy. Returns whether it ran out. */
 bool rows_reward_busy(void);
-/* The kernel has refused more ledgers than the programs have. */
+/* Asks for no more ledgers than the programs have now, since the kernel has refused more. */
 void rows_cap_ledgers(void);
 
 /* `sent_by_row` tells which rows were busy under an earlier daemon. */

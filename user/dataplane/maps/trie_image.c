@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Packs nodes into the map. */
+/* Packs the trie's nodes into the map. A node's packed form there is its image. */
 #include <glib.h>
 #include <string.h>
 
@@ -18,6 +18,7 @@ void trie_drop_image(struct trie_node *node)
 	node->clean = false;
 }
 
+/* Whether the image has the layout of `entry`, and so can be updated in place word by word. */
 static bool has_shape(const struct trie_node *node, enum ref_kind kind,
 		      const union trie_entry *entry)
 {
@@ -102,7 +103,7 @@ static unsigned int bits_of(const struct trie_item *item)
 	return MIN(item->bits, 8U);
 }
 
-/* Whether a chain of `len` bits, from the byte `depth`, can take in the node after `item`. */
+/* Whether a skip of `len` bits, from the byte `depth`, can take in the node after `item`. */
 static bool goes_on(const struct trie_item *item, unsigned int depth, unsigned int len)
 {
 	if (item->bits != ITEM_CHILD || item->child->count != 1 ||

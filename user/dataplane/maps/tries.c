@@ -40,7 +40,7 @@ static struct trie_item *find(const struct trie_node *node, struct trie_item wan
 	return item && item->bits == wanted.bits && item->byte == wanted.byte ? item : NULL;
 }
 
-/* For one more item. */
+/* Makes room for one more item. */
 static void make_room(struct trie_node *node)
 {
 	if (!node->items) {
@@ -142,7 +142,7 @@ void trie_set(const struct route_key *key, ref_t ref)
 	g_hash_table_add(unsettled, trie);
 }
 
-/* The root is written even if it stays, since that is what tells packets to look again. */
+/* The root is queued even if it is unchanged, since a write invalidates the lookup caches. */
 void trie_settle(void)
 {
 	if (!unsettled)

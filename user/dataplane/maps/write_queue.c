@@ -19,7 +19,7 @@ static const struct {
 #undef X
 };
 
-/* All but `value` tells one key from another. */
+/* Everything before `value` identifies the key, and is hashed. */
 struct write {
 	enum queued_map map;
 	union {
@@ -73,7 +73,7 @@ struct fib_key fib_key_of(uint32_t table, const struct prefix *prefix)
 
 static int perform(const struct write *write, const int fds[QUEUED_MAP_COUNT])
 {
-	/* The second word is a MAC address's, and makes it static. */
+	/* Only a MAC entry has a second word, the time it was seen. Zero makes it static. */
 	uint32_t value[2] = { write->value };
 	int err = 0;
 

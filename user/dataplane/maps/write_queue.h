@@ -38,10 +38,13 @@ enum queued_map {
 /* A value of 0 deletes the key. */
 void write_queue_set(enum queued_map map, const void *key, uint32_t value);
 
-/* For a map that is a set: takes it from the keys of `before`, which may be NULL, to `after`'s. */
+/*
+ * For a map that is a set: changes its keys from those of `before`, which may be NULL, to those of
+ * `after`.
+ */
 void write_queue_set_members(enum queued_map map, GHashTable *before, GHashTable *after);
 
-/* Keeps what it could not write, for the next call. */
+/* Performs the queued writes. Those that the kernel refuses are kept for the next call. */
 bool write_queue_flush(GError **error);
 void write_queue_free(void);
 

@@ -17,7 +17,7 @@
 
 #define CANNOT_ATTACH "cannot attach at tc: "
 
-/* Earlier programs stay behind the current ones. */
+/* While this is set, the earlier programs stay attached behind the current ones. */
 static bool swapping;
 /* Former ports whose drivers would not let go of the program: ifindex to tuning_digest(). */
 static GHashTable *abandoned;
@@ -37,7 +37,9 @@ static bool is_off_tc(const struct port *port)
 	return false;
 }
 
-/* An earlier program that stayed behind would serve, by its own maps, what the current one passes.
+/*
+ * An earlier program that stayed behind would handle, by its stale maps, whatever the current one
+ * passes.
  */
 static void detach_previous(const struct port *port)
 {
@@ -120,7 +122,10 @@ static bool is_unwanted(const struct link *link)
 	return link && !port_on(link->ifindex) && link->ifindex != replicator_ifindex();
 }
 
-/* A program that stays passes every frame of a link that is no port. It goes when it can. */
+/*
+ * A program that cannot be detached passes every frame, since the link is no longer a port. It is
+ * tried again when the link's settings change.
+ */
 static bool detach(const struct link *link, unsigned int *detached, GError **error)
 {
 	g_autofree char *failure = NULL;
@@ -175,7 +180,9 @@ void attach_finish_swap(void)
 	swapping = false;
 	hash_for_each(struct port, port, ports_all())
 		detach_previous(port);
-	/* Last, since copies that the earlier programs made may still be queued for it. */
+	/*
+	 * This comes last, since copies that the earlier programs made may still be queued there.
+	 */
 	if (replicator_ifindex())
 		hook_tc_detach_previous(replicator_ifindex());
 }

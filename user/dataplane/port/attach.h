@@ -12,7 +12,7 @@
 bool attach_settle(GError **error);
 /* Puts newly loaded programs on every port. Returns when no packet is left in the old ones. */
 bool attach_swap(GError **error);
-/* Takes the old ones off. Until then, a daemon that follows a crash would still find their maps. */
+/* Takes the old programs off. Until then, a daemon that follows a crash can find their maps. */
 void attach_finish_swap(void);
 /* Puts the tc programs first on a port again. Returns whether its `tc_faults` have changed. */
 bool attach_tc(struct port *port);
@@ -20,7 +20,7 @@ bool attach_tc(struct port *port);
 void attach_note_repair(struct port *port, const struct link *link, const char *lapse);
 /* Brings `fault` up to date, and logs a change. */
 void attach_note_fault(struct port *port, const struct link *link);
-/* Once a second: looks again at what a hook was chosen by. */
+/* Once a second: checks whether the reasons for each port's hook still hold. */
 void attach_tend(void);
 /* Takes srbpf's programs off every link that is not a port. */
 bool attach_sweep(unsigned int *detached, GError **error);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Linux tells of a lost carrier at once only if no link has had news in the last second. So while
- * anything has a backup to move to, the daemon asks.
+ * Linux announces a lost carrier at once only if no link has changed in the last second. So while
+ * any group has a backup to move to, the daemon polls the core ports.
  */
 #pragma once
 
@@ -9,5 +9,5 @@
 
 void carrier_start(struct event_base *loop);
 void carrier_stop(void);
-/* Starts or stops asking, as there is need. */
+/* Starts or stops polling, as there is need. */
 void carrier_settle(void);

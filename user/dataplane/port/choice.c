@@ -9,7 +9,10 @@
 #include "kernel/tuning.h"
 
 enum {
-	/* Each may reset the link. The first can be lost to whatever made it necessary. */
+	/*
+	 * Each attempt may reset the link, so there are few. The first can be undone by whatever
+	 * made it necessary.
+	 */
 	MAX_REVIVALS = 2,
 	/* In seconds. Some drivers write each refusal to the kernel's log. */
 	FIRST_RETRY = 2,
@@ -21,7 +24,10 @@ static enum tag_need tag_need_of(const struct port *port)
 	return port->has_vlan_devices ? TAGS_DECISIVE : circuits_tag_need(port->ifindex);
 }
 
-/* Why XDP would not serve the port well, or NULL. `fatal`: not even if the operator insists. */
+/*
+ * Says why XDP would not serve the port well, or returns NULL. Sets `fatal` if XDP must not be used
+ * even when the operator asks for it.
+ */
 static char *xdp_obstacle(const struct port *port, const struct link *link, bool *fatal)
 {
 	const struct link *parent = egress_parent(link);
@@ -41,7 +47,10 @@ static char *xdp_obstacle(const struct port *port, const struct link *link, bool
 	return hidden ?: offload_xdp_receive_obstacle(link);
 }
 
-/* Another's program can leave the hook with no message. */
+/*
+ * Returns a digest of what a driver's refusal may depend on. It includes another tool's XDP
+ * program, which can leave the hook with no netlink message.
+ */
 static unsigned int circumstances(const struct link *link)
 {
 	bool is_ours = xdp_mode(link->ifindex) != HOOK_TC;
@@ -58,7 +67,7 @@ static void remember_refusal(struct hook_choice *choice, const struct link *link
 	choice->retry_interval = choice->retry_in = seconds;
 }
 
-/* An earlier program forwards by maps that nobody keeps up to date. */
+/* Detaches or disarms an earlier program, which forwards by maps that nobody keeps up to date. */
 static void retire_earlier(struct port *port, const char *refusal)
 {
 	g_autofree char *failure = NULL;
@@ -100,7 +109,7 @@ static const char *try_xdp(struct port *port, const struct link *link, enum hook
 	return choice->refusal;
 }
 
-/* Only generic XDP can get in front of a filter that srbpf's own cannot pass. */
+/* Only generic XDP can get in front of a tc filter that srbpf's own cannot precede. */
 static bool needs_generic_guard(const struct port *port, const struct link *link, bool fatal)
 {
 	return port->tc_faults[INGRESS] && port_has_flags(port, PORT_EDGE | PORT_ISOLATED) &&

@@ -98,7 +98,8 @@ void circuit_leave(struct circuit *circuit)
 }
 
 /*
- * In the same place it only changes its reference, so that no frame goes to the kernel meanwhile.
+ * A circuit that keeps its port and VLAN only changes its reference, so that no frame goes to the
+ * kernel meanwhile.
  */
 static bool take(struct circuit *circuit, int ifindex, uint16_t vlan, ref_t ref)
 {

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Which service takes the frames of a port, or of one of its VLANs. */
+/*
+ * Attachment circuits: which Ethernet service takes the frames of a port, or of one of its VLANs.
+ */
 #pragma once
 
 #include "dataplane/fib/fwd_node.h"
@@ -12,13 +14,16 @@ struct circuit {
 	ref_t ref;
 };
 
-/* Returns NULL, or else why not, newly allocated. */
+/* Gives the circuit's frames to `ref`. Returns NULL, or else why not, newly allocated. */
 char *circuit_take(struct circuit *circuit, const char *port, uint16_t vlan, ref_t ref);
-/* For a VLAN device that is a port, on a parent that is one too. A service comes before it. */
+/*
+ * Gives a VLAN of a port to the VLAN device above it, which is a port too. A service on the same
+ * VLAN takes precedence.
+ */
 void circuit_take_for_port(struct circuit *circuit, int parent, uint16_t vlan, uint32_t port);
 void circuit_leave(struct circuit *circuit);
 
-/* How much a hook's not seeing VLAN tags would matter. */
+/* How much it would matter if a hook could not see VLAN tags. */
 enum tag_need {
 	TAGS_IGNORED,
 	TAGS_CARRIED,  /* they would be lost */
@@ -26,7 +31,7 @@ enum tag_need {
 };
 
 enum tag_need circuits_tag_need(int ifindex);
-/* Makes the ports that have a service promiscuous, and those that no longer do as they were. */
+/* Makes the ports that have a service promiscuous, and restores those that no longer have one. */
 void circuits_settle(void);
 /* Notes that a link's promiscuous mode is srbpf's doing, to be undone with its last service. */
 void circuits_own_promiscuity(int ifindex);

@@ -48,7 +48,10 @@ bool clsact_leads(const GArray *filters, uint32_t id)
 	return own && (!foreign || own < foreign);
 }
 
-/* Within one priority, the newest BPF filter runs first. 0 if there is no way in front. */
+/*
+ * Returns a priority at which a new filter would run first, or 0 if there is none. Within one
+ * priority, the newest BPF filter runs first.
+ */
 static uint32_t leading_priority(const GArray *filters)
 {
 	const struct tc_filter *first = (const struct tc_filter *)(void *)filters->data;
@@ -139,7 +142,7 @@ char *clsact_put(int ifindex, enum program side, uint32_t id)
 	const struct tc_filter *behind = clsact_find(filters, id), *spare;
 	char *failure;
 
-	/* That kind of qdisc answers for both sides. */
+	/* An `ingress` qdisc lists its filters for both sides, which is how it shows here. */
 	if (side == PROGRAM_EGRESS && clsact_find(filters, program_id(PROGRAM_TC)))
 		return g_strdup(
 			"it has an ingress qdisc, which has no egress side: replace it with clsact");

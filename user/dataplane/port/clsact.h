@@ -5,9 +5,9 @@
 #include "dataplane/port/program.h"
 #include "kernel/filters.h"
 
-/* Of struct tc_filter, whoever's they are. */
+/* Returns an array of struct tc_filter, including those of other tools. */
 GArray *clsact_list(int ifindex, enum program side);
-/* The first that has this program, and the first that is not srbpf's; or NULL. */
+/* These return the first filter with this program, and the first of another tool; or NULL. */
 const struct tc_filter *clsact_find(const GArray *filters, uint32_t id);
 const struct tc_filter *clsact_first_foreign(const GArray *filters);
 /* Whether there is a filter with this program, and none of another tool's before it. */

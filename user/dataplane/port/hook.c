@@ -35,7 +35,7 @@ void hook_tc_programs(int ifindex, GArray *ids)
 			g_array_append_val(ids, tcx.ids[i]);
 }
 
-/* `first` is what runs first in its place, if anything is to blame. */
+/* `first` names what runs before srbpf's program, and is NULL if that program is missing. */
 static char *describe_lapse(enum program side, const char *first)
 {
 	if (!first)

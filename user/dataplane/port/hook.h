@@ -12,7 +12,7 @@ void hook_tc_programs(int ifindex, GArray *ids);
 
 /* `side` is PROGRAM_TC or PROGRAM_EGRESS. Each returns NULL, or else why not, newly allocated. */
 
-/* Whether the current program is the first that a packet meets. */
+/* Checks that the current program is the first that a packet meets. */
 char *hook_tc_lapse(int ifindex, enum program side);
 /*
  * Leaves the previous program behind the new one, to finish what the previous XDP began. A filter
@@ -21,5 +21,5 @@ char *hook_tc_lapse(int ifindex, enum program side);
 char *hook_tc_attach(int ifindex, enum program side);
 
 void hook_tc_detach_previous(int ifindex);
-/* XDP too. Returns whether there was anything to detach. */
+/* Detaches from tc and from XDP. Returns whether there was anything to detach. */
 bool hook_detach(int ifindex, char **failure);

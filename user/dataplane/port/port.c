@@ -98,9 +98,9 @@ static void join_link(struct port *port, const struct link *link)
 }
 
 /*
- * While its VRF is missing it has table 0, where nothing is: its packets must not reach main. An
- * `iif` rule for one family puts both of an edge port's in its VPN; on a core port it is just a
- * rule.
+ * While a port's VRF is missing, the port has table 0, which is empty: its packets must not reach
+ * the main table. On an edge port, an `iif` rule for one family puts both families in its VPN. On a
+ * core port it is just a rule.
  */
 static uint32_t choose_table(const struct interface *interface, const struct link *link,
 			     bool *isolated)
@@ -175,7 +175,7 @@ static void refresh(struct port *port)
 	port->master = link->master;
 }
 
-/* All leave before any joins, since two links may have swapped names. */
+/* Ports leave their old links before any joins a new one, as two links may have swapped names. */
 void ports_refresh(void)
 {
 	hash_for_each(struct port, port, ports_all())

@@ -9,12 +9,12 @@
 
 #include "dataplane/maps/loader.h"
 
-/* That of the current program, or 0 while none is loaded. */
+/* Returns the id of the current program, or 0 while none is loaded. */
 uint32_t program_id(enum program program);
 bool program_is_ours(uint32_t id);
 /* Whether both were loaded together, and so share their maps. */
 bool programs_are_siblings(uint32_t a, uint32_t b);
-/* Such as `XDP program "firewall" (id 7)`, newly allocated. */
+/* Returns a new string such as `XDP program "firewall" (id 7)`. */
 char *program_describe(const char *hook, uint32_t id);
 
 /* A descriptor, for g_auto(); or a negative errno. */

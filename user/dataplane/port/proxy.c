@@ -44,7 +44,7 @@ static void proxies_refresh(void)
 	g_autoptr(GHashTable) before = proxies;
 
 	proxies = g_hash_table_new_full(scoped_hash, scoped_equal, g_free, NULL);
-	/* Forwarding heeds this setting alone, and not the link's. */
+	/* The kernel's forwarding path reads only this setting, and not the link's own. */
 	if (host_sysctl("net/ipv6/conf/all/proxy_ndp") > 0)
 		ask(proxies);
 	write_queue_set_members(MAP_PROXIED, before, proxies);

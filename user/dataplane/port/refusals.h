@@ -7,6 +7,6 @@
 
 /* Watches while any port runs XDP, and adds what was seen since the last call to the counters. */
 void refusals_tend(void);
-/* Why they go uncounted, or NULL. */
+/* Says why such drops cannot be counted, or returns NULL. */
 const char *refusals_obstacle(void);
 void refusals_stop(void);

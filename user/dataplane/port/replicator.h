@@ -11,12 +11,12 @@
 void replicator_want(void);
 /* Makes it if it is wanted and missing, and puts the current program on it. */
 void replicator_settle(bool reattach);
-/* For when its program has stopped running, for this reason. */
+/* Puts the program back after it has stopped running. `lapse` is the reason, for the log. */
 void replicator_mend(const char *lapse);
 /* Why it is missing though wanted, newly allocated; or NULL. */
 char *replicator_obstacle(void);
 /* The end that runs the program, or 0. */
 int replicator_ifindex(void);
-/* Deletes one that an earlier daemon left, unless it is wanted. */
+/* Deletes a device that an earlier daemon left, unless it is wanted. */
 void replicator_sweep(void);
 void replicator_stop(void);

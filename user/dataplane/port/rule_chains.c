@@ -15,13 +15,13 @@ enum {
 	LOOPBACK_IFINDEX = 1 /* in every namespace */
 };
 
-/* The packets of one table. */
+/* The packets that arrive in one table, for which a chain is compiled. */
 struct arrivals {
 	uint32_t table;
 	const struct link *vrf;
-	GPtrArray *ports; /* those that the kernel routes in it too */
+	GPtrArray *ports; /* the ports whose packets the kernel also routes in this table */
 	bool has_isolated;
-	bool by_loopback; /* and by no port */
+	bool by_loopback; /* they count as coming from the loopback, and from no port */
 	bool to_host;	  /* only those for an address of the host */
 };
 
@@ -52,7 +52,7 @@ bool ip_rule_needs_kernel(const struct ip_rule *rule)
 	       (rule->inverted || !rule->own_only || (rule->by_loopback && kernel_labels));
 }
 
-/* An empty table, such as `default` mostly is, is left out until it has a route. */
+/* An empty table, as `default` mostly is, is left out of the chain until it has a route. */
 static bool has_routes(uint32_t table)
 {
 	bool filled = fib_has_table(table);
@@ -109,7 +109,10 @@ static struct fwd_node *find_host_then(const struct arrivals *arrivals, uint32_t
 		       next;
 }
 
-/* A miss in a VPN's table is final. */
+/*
+ * Looks the packet up in `table`, and goes on to `next` after a miss. But a miss in a VPN's own
+ * table is final.
+ */
 static struct fwd_node *look_up_then(const struct arrivals *arrivals, uint32_t table,
 				     struct fwd_node *next)
 {
@@ -129,13 +132,16 @@ static struct fwd_node *look_up_then(const struct arrivals *arrivals, uint32_t t
 	return next;
 }
 
-/* A packet that srbpf has changed has passed no netfilter, and so has no mark. */
+/*
+ * Leaves to the kernel a packet that is still as it came. One that srbpf has changed goes to
+ * `node`: it has passed no netfilter, and so has no mark.
+ */
 static struct fwd_node *unless_untouched(struct fwd_node *node)
 {
 	return condition_node(IF_UNTOUCHED, 0, kernel_only_node(), node);
 }
 
-/* Whether a port has this name, or is a member of what has, short of a VRF. */
+/* Whether this name is the port's, or that of the uppermost device above it short of a VRF. */
 static bool is_member(const struct port *port, const void *name)
 {
 	return g_str_equal(mirror_uppermost_link(mirror_link(port->ifindex))->name, name);
@@ -173,7 +179,7 @@ static struct fwd_node *by_conditions(const struct arrivals *arrivals, const str
 	return condition_addresses(&rule->from, &rule->to, hit, miss);
 }
 
-/* `from` has the ways on from each of the later rules. */
+/* `from` has, for each of the later rules, the node at which the chain goes on from there. */
 static struct fwd_node *compile_rule(const struct arrivals *arrivals, const GPtrArray *rules,
 				     unsigned int index, struct fwd_node *const *from)
 {
@@ -219,7 +225,7 @@ static struct fwd_node *compile_chain(const struct arrivals *arrivals, const GPt
 	return unless_untouched(condition_routed(arrivals->table, NULL));
 }
 
-/* To Linux's rules, what was under a label comes from the loopback, in a VRF too. */
+/* To Linux's rules, what was under a label comes from the loopback, even in a VRF. */
 static struct fwd_node *unless_popped(const struct arrivals *arrivals, struct fwd_node *chain,
 				      const GPtrArray *rules, bool *overflow)
 {
@@ -235,7 +241,10 @@ static struct fwd_node *unless_popped(const struct arrivals *arrivals, struct fw
 	return condition_node(IF_POPPED, 0, compile_chain(&popped, rules, overflow), chain);
 }
 
-/* The rules are not for an isolated port, nor for what a SID puts in a table that is no VRF's. */
+/*
+ * The rules do not apply to an isolated port, nor to what a SID puts in a table that is not a
+ * VRF's. Returns NULL if the chain would only look in the table itself.
+ */
 static struct fwd_node *chain_for(const struct arrivals *arrivals, int family)
 {
 	g_autoptr(GPtrArray) rules = ip_rules_of(family);

@@ -25,7 +25,10 @@ enum {
 
 /* The rules, or the ports or VRFs that they name, have changed. */
 void ip_rules_invalidate(void);
-/* One of the kernel's labels has been taken over, or given back. */
+/*
+ * Counts the kernel's labels that srbpf serves: `step` is 1 for one taken over, -1 for one given
+ * back.
+ */
 void ip_rules_count_label(int step);
 
 /* Whether a table of this family has too many rules, and its packets are left to the kernel. */

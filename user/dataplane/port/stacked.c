@@ -91,7 +91,10 @@ static bool belongs_to(const struct port *port, const struct link *upper)
 	       strays_into_main(port, upper);
 }
 
-/* Of several ports in one bridge, the same one has its addresses every time. */
+/*
+ * If several ports are in one bridge, the one with the lowest slot has its addresses, so that the
+ * choice is stable.
+ */
 static void claim_device(const struct port *port, const struct link *upper)
 {
 	static const uint8_t any[ETH_ALEN];

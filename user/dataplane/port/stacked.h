@@ -14,5 +14,7 @@ void stacked_stop(void);
 
 /* Whether the link is a macvlan or its like, on a link of this namespace. */
 bool stacked_is_virtual_mac(const struct link *link);
-/* Why the device above a port keeps frames from being served as configured; or NULL. */
+/*
+ * Says why the device above a port keeps frames from being served as configured, or returns NULL.
+ */
 char *stacked_fault(const struct port *port, const struct link *link);

@@ -96,7 +96,7 @@ static bool forget_port(int program_fd, int ifindex)
 
 	if (!ports || ifindex >= DIRECT_IFINDEXES)
 		return false;
-	/* The members of a bond have its number too. */
+	/* The members of a bond are listed under the bond's port too. */
 	port = ports[ifindex];
 	for (int link = 0; port != NO_PORT && link < DIRECT_IFINDEXES; link++)
 		if (ports[link] == port)

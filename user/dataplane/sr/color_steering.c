@@ -7,10 +7,11 @@
 #include "model/target.h"
 
 enum {
-	/* Policies to any endpoint, for each colour and family. Each costs a variant. */
+	/* The most policies that CO 10 tries for each colour and family. Each costs a group. */
 	MAX_ANY_ENDPOINT = 64
 };
 
+/* What a route asks for. Routes that ask for the same share one node, so it is the key. */
 struct color_request {
 	uint32_t colors[MAX_COLORS]; /* the highest first */
 	uint32_t color_only;
@@ -37,7 +38,10 @@ static void consider(GArray *children, struct policy_state *policy, const struct
 	g_array_append_val(children, child);
 }
 
-/* §8.8.1 takes only a valid one of these, so their drop-upon-invalid is not heeded. */
+/*
+ * Adds the policies to any endpoint. §8.8.1 takes only a valid one of these, so their
+ * drop-upon-invalid is ignored.
+ */
 static void consider_any(GArray *children, uint32_t color, int family,
 			 const struct color_request *request)
 {
@@ -54,6 +58,7 @@ static void consider_any(GArray *children, uint32_t color, int family,
 	}
 }
 
+/* Each candidate policy has a tier of its own, in the order of preference of §8.8.1. */
 static void rebuild(struct color_steering *steering)
 {
 	g_autoptr(GArray) children = g_array_new(false, false, sizeof(struct fwd_child));

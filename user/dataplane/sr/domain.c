@@ -38,7 +38,7 @@ void domain_release(struct domain_hold *hold)
 	hold->set = 0;
 }
 
-/* The new prefix is in before the old one is out. */
+/* The new prefix goes in before the old one comes out, so the boundary is never open. */
 void domain_hold(struct domain_hold *hold, enum domain_set set, const struct prefix *prefix)
 {
 	struct domain_hold new = { .set = set, .prefix = *prefix };
@@ -81,8 +81,9 @@ struct locator_state {
 };
 
 /*
- * The network routes all of a locator here, so a shorter route would only send a packet back. But
- * one that is a whole Locator-Block has the other nodes' CSIDs in it too.
+ * A locator drops what matches no SID: the network routes all of it here, so a shorter route would
+ * only send the packet back. But a locator that is a whole Locator-Block has the other nodes' CSIDs
+ * in it too, and claims nothing.
  */
 static void install_locator(struct object *object)
 {

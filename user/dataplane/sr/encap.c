@@ -29,7 +29,10 @@ static void write_inserted(struct encap_entry *encap, const struct encap_plan *p
 	encap->flags = ENCAP_INSERT;
 }
 
-/* An HMAC leaves no room for a value that differs from packet to packet. */
+/*
+ * Notes where a packet writes its argument or its service SID into the header. A signed header is
+ * constant, since the HMAC covers those bytes.
+ */
 static void place_argument(struct encap_entry *encap, const struct encap_plan *plan)
 {
 	if ((!plan->argument_bit && !plan->services) || plan->key)
@@ -110,7 +113,10 @@ static struct prefix last_segment(const struct encap_plan *plan)
 			 plan->argument_bit ?: 128);
 }
 
-/* The same bytes before the service SIDs of two nodes are two paths, each with its own MTU. */
+/*
+ * `last` is part of the key: equal headers that end in the service SIDs of two nodes are two paths,
+ * each with its own MTU.
+ */
 struct fwd_node *encap_intern(enum ref_kind kind, const struct encap_entry *entry,
 			      struct prefix last, struct fwd_node *next)
 {

@@ -8,31 +8,37 @@
 struct encap_plan {
 	const GArray *segments; /* of struct addr, in travel order */
 	enum encap_mode mode;
-	struct addr source;	   /* none for that of `srv6 set` */
+	struct addr source;	   /* none to use that of `srv6 set` */
 	const struct key *key;	   /* or NULL */
 	unsigned int argument_bit; /* where in the last segment Arg.FE2 goes, unless 0 */
-	/* Unless NULL, the last segment only keeps the place of a route's service SID in this. */
+	/*
+	 * Unless this is NULL, the last segment is a placeholder for each route's service SID,
+	 * which lies in this prefix.
+	 */
 	const struct prefix *services;
 	uint32_t counter;
 };
 
-/* The way of an encap_entry. */
+/* The forwarding node of an encap_entry. */
 struct encap {
 	struct fwd_node node;
-	struct prefix last; /* has the last segment of every packet, or a UDP tunnel's far end */
+	struct prefix last; /* covers every packet's last segment, or a UDP tunnel's far end */
 	GList in_tunnels;
 };
 
-/* Of struct encap: those that push an outer header. */
+/* A queue of struct encap: those that push an outer header, and do not just insert an SRH. */
 const GQueue *encap_tunnels(void);
-/* NULL for any other way, such as one that only stands for an encapsulation behind it. */
+/* Returns NULL for any other node, even one that shares an encapsulation's reference. */
 const struct encap *encap_of(const struct fwd_node *node);
 struct encap_entry *encap_entry_of(const struct encap *encap);
 struct addr encap_source(const struct encap *encap);
 
-/* The way of a finished entry, which is REF_ENCAP or REF_UDP. Takes over the hold on `next`. */
+/* Returns the node of a finished entry, REF_ENCAP or REF_UDP. Takes over the hold on `next`. */
 struct fwd_node *encap_intern(enum ref_kind kind, const struct encap_entry *entry,
 			      struct prefix last, struct fwd_node *next);
 
-/* Takes over the hold on `next`. NULL, with why, if that is NULL or there is no source address. */
+/*
+ * Takes over the hold on `next`. Returns NULL, and says why in `obstacle`, if `next` is NULL or
+ * there is no source address.
+ */
 struct fwd_node *encap_node(const struct encap_plan *plan, struct fwd_node *next, char **obstacle);

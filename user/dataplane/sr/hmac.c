@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Only the old interface gives the state of a hash in mid-message. */
+/* Only OpenSSL's deprecated interface gives the state of a hash in mid-message. */
 #define OPENSSL_SUPPRESS_DEPRECATED
 #include "dataplane/sr/hmac.h"
 
@@ -20,7 +20,7 @@ struct key_state {
 	uint32_t index;
 };
 
-/* §2.1.2.1 */
+/* Returns the text that the HMAC covers (RFC 8754 §2.1.2.1). */
 static GByteArray *text_of(const struct srh *srh, const union ip6_addr *source,
 			   const struct hmac_tlv *tlv, bool is_linux)
 {
@@ -57,7 +57,7 @@ void hmac_sign(struct srh *srh, const union ip6_addr *source, const struct key *
 	     text->data, text->len, tlv->hmac, NULL);
 }
 
-/* RFC 2104 §2 and §4 */
+/* Precomputes the hash of the padded key, which saves each packet a block (RFC 2104 §2, §4). */
 static void hash_padded_key(uint32_t state[SHA256_WORDS], GBytes *secret, uint8_t pad)
 {
 	uint8_t block[SHA256_BLOCK] = {};

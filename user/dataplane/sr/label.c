@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* Labels, and the SR-MPLS segments that come down to one. */
+/* Installs incoming labels, and the SR-MPLS segments that each come down to one such label. */
 #include "model/label.h"
 #include "dataplane/fib/match.h"
 #include "dataplane/fib/resolver.h"
@@ -16,7 +16,7 @@
 struct label_state {
 	struct match match;
 	struct label_claim claim;
-	struct fwd_node *override; /* of a Prefix-SID, by local steering; or NULL */
+	struct fwd_node *override; /* steering that overrides a Prefix-SID, or NULL */
 	bool in_kernel;
 };
 
@@ -40,7 +40,7 @@ static const char *next_context(const struct label *label)
 	return table_is_given(&label->table) || label->target.nexthops->len ? NULL : label->context;
 }
 
-/* NEXT. What is then exposed belongs to the table that it goes to. */
+/* The NEXT operation of RFC 8402. What the pop exposes belongs to the table that it goes to. */
 static struct fwd_node *pop_node(struct match *match, const struct label *label)
 {
 	const GArray *nexthops = label->target.nexthops;
@@ -116,7 +116,7 @@ static struct route_key route_of(const struct prefix_sid *sid)
 	return (struct route_key){ .table = TABLE_MAIN, .prefix = sid->prefix };
 }
 
-/* One of the host's addresses, or a subnet that it is on. */
+/* Whether the prefix is one of the host's addresses, or a subnet that the host is on. */
 static bool is_local(const struct prefix_sid *sid)
 {
 	struct route_key key = route_of(sid);
@@ -133,7 +133,10 @@ static bool is_local(const struct prefix_sid *sid)
 	return local;
 }
 
-/* RFC 8402 §3.1.2, at a remote node: for its label if `replaces_top`, or else for its prefix. */
+/*
+ * Forwards towards another node's Prefix-SID (RFC 8402 §3.1.2). With `replaces_top` this is the
+ * swap for its label, and without it the push for its prefix.
+ */
 static struct fwd_node *towards_prefix(struct match *match, const struct prefix_sid *sid,
 				       bool replaces_top)
 {
@@ -152,7 +155,10 @@ static struct fwd_node *towards_prefix(struct match *match, const struct prefix_
 				    stack_node(&plan, NULL, resolver_get_covering(&key));
 }
 
-/* RFC 8402 §3.1.1: a route that steers the very prefix under labels overrides only SPF. */
+/*
+ * RFC 8402 §3.1.1: a route that steers this very prefix under labels overrides a Prefix-SID of
+ * algorithm 0, but not one of any other.
+ */
 static struct fwd_node *override_of(const struct match *match, const struct prefix_sid *sid)
 {
 	const struct fib_claim *steering = fib_first_claim(TABLE_MAIN, &sid->prefix);
@@ -196,7 +202,7 @@ static void install_prefix_sid(struct object *object)
 	fwd_release(old_override);
 }
 
-/* That another has its prefix is no fault: its label works all the same. */
+/* Losing the prefix to another object is no fault, since the label works all the same. */
 static char *prefix_sid_inactive(const struct object *object)
 {
 	const struct match *match = object->installed;

@@ -75,7 +75,7 @@ struct fwd_node *label_resolver_get(uint32_t label)
 	return &resolver->nh_group.node;
 }
 
-/* A label that only the kernel has is the kernel's to switch. */
+/* A label that only the kernel has is left to the kernel to switch. */
 static ref_t unclaimed(uint32_t label)
 {
 	struct route_key key = route_key_of_label(label);

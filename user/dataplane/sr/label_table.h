@@ -4,15 +4,15 @@
 
 #include "dataplane/fib/fwd_node.h"
 
-/* It belongs to the caller, as do its ways, and starts zeroed. */
+/* An object's claim on a label. It belongs to the caller, as do its nodes, and starts zeroed. */
 struct label_claim {
 	struct context_label key; /* context 0 is this node's own table */
 	struct fwd_node *node;	  /* NULL while it claims nothing */
-	struct fwd_node
-		*plain; /* for this node's own stacks: `way`, unless steering overrides it */
+	/* For the stacks that this node pushes: `node`, without any steering that overrides it. */
+	struct fwd_node *plain;
 };
 
-/* The number of a context, which may be NULL. */
+/* Returns the number of a named context. NULL gives 0, this node's own table. */
 uint32_t label_context(const char *name);
 /* Makes, moves or updates a claim. A later claim of one label takes it from an earlier one. */
 void label_claim(struct label_claim *claim, struct context_label key, struct fwd_node *node,
@@ -20,7 +20,7 @@ void label_claim(struct label_claim *claim, struct context_label key, struct fwd
 void label_withdraw(struct label_claim *claim);
 void label_kernel_changed(uint32_t label);
 
-/* What a packet with `label` on top is given to, not held; or NULL. */
+/* Returns the node for packets with `label` on top, without a hold; or NULL. */
 const struct fwd_node *label_table_find(uint32_t label);
-/* Follows this node's entry for `label`. */
+/* Returns a node that leads to this node's entry for `label`, whatever that becomes. */
 struct fwd_node *label_resolver_get(uint32_t label);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* The way over next hops that an operator has named. */
+/* Builds the forwarding node for next hops that an operator has named. */
 #pragma once
 
 #include "dataplane/fib/fwd_node.h"
@@ -11,8 +11,8 @@ struct hop_plan {
 	struct fwd_node *(*wrap)(const struct nexthop *nexthop, struct fwd_node *adjacency,
 				 const void *context);
 	/*
-	 * How to go on without a next hop that has `midpoint`, if not by a lookup. It may give
-	 * NULL.
+	 * Builds what bypasses a failed next hop that has `midpoint`, or returns NULL if nothing
+	 * can. Without this function, the packet is looked up again.
 	 */
 	struct fwd_node *(*skip)(const void *context);
 	const void *context;
@@ -23,11 +23,11 @@ struct hop_plan {
  * that has a reason already.
  */
 
-/* Of struct nexthop. Leaves out those whose link is missing. */
+/* Takes an array of struct nexthop, and leaves out those whose link is missing. */
 struct fwd_node *nexthops_node(const GArray *nexthops, char **obstacle);
 struct fwd_node *nexthops_node_for(const GArray *nexthops, const struct hop_plan *plan,
 				   char **obstacle);
-/* Out of an interface, for frames as they are. */
+/* Returns a node that sends Ethernet frames out of an interface unchanged. */
 struct fwd_node *wire_node(const char *dev, char **obstacle);
 
 /* The table of the first link that exists, or 0. */

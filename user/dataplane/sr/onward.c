@@ -18,13 +18,13 @@ enum {
 	SID_BITS = 128
 };
 
-/* Its branches are the lookups that a packet meets in turn. All but the last find it local. */
+/* Its children are the lookups that a packet meets in turn. All but the last find a local SID. */
 struct onward {
 	struct fwd_node node;
 	GArray *segments, *labels; /* as they go on the wire */
 	void (*changed)(void *context, bool stranded);
 	void *context;
-	GList in_stale; /* has data while it is there */
+	GList in_stale; /* its `data` is set while it is in the queue */
 };
 
 /* A packet on its way through this node's SIDs. */
@@ -92,7 +92,10 @@ static const struct sid *waypoint_at(const struct sid_walk *walk)
 		       NULL;
 }
 
-/* False if the packet leaves by its present destination, or ends there. */
+/*
+ * Does to the destination what its local SID would. Returns false if the packet leaves by its
+ * present destination, or ends there.
+ */
 static bool advance(struct sid_walk *walk)
 {
 	const struct sid *sid = waypoint_at(walk);
@@ -169,7 +172,7 @@ static const struct fwd_node *last_lookup(const struct fwd_node *node)
 	return node->children[node->child_count - 1].to;
 }
 
-/* The first lookup is the list's own way's to judge. */
+/* The list's own node already depends on the first lookup, so only a later one strands it. */
 static void child_changed(struct fwd_node *node)
 {
 	const struct onward *onward = (const struct onward *)node;

@@ -37,6 +37,7 @@ static bool arrays_equal(GArray *a, const GArray *b)
 		memcmp(a->data, b->data, (size_t)a->len * g_array_get_element_size(a)) == 0);
 }
 
+/* A list whose segments are unchanged keeps its state, and so its counter and its monitor. */
 static struct list_state *take_same(GPtrArray *old, const struct segment_list *list)
 {
 	for (unsigned int i = 0; old && i < old->len; i++) {
@@ -135,7 +136,7 @@ static void uninstall(struct object *object)
 	g_free(state);
 }
 
-/* With one list, why that is invalid. */
+/* Says why a path is invalid, or returns NULL. A path of one list gives that list's reason. */
 static char *invalid(const struct path_state *state)
 {
 	char *first = NULL;

@@ -48,7 +48,10 @@ static bool is_last_segment(const struct encap *encap, const struct addr *destin
 		is_shifted(encap->last.addr.bytes, destination->bytes));
 }
 
-/* A reduced SRH has not the first segment, which shows only until it has been reached. */
+/*
+ * A reduced SRH lacks the first segment. That shows only in the destination, and only until it has
+ * been reached.
+ */
 static bool has_same_list(const struct encap_entry *entry, const struct outer_headers *quoted)
 {
 	struct addr first = addr_from(AF_INET6, entry->bytes + offsetof(struct ip6, destination));
@@ -78,7 +81,7 @@ static bool could_have_sent(const struct encap *encap, const struct outer_header
 	       (!quoted->listed || has_same_list(encap_entry_of(encap), quoted));
 }
 
-/* That of the link which the tunnel leaves by. */
+/* Returns the table of the link that the tunnel leaves by. */
 static uint32_t underlay_table(const struct fwd_node *node)
 {
 	for (int depth = 0; node->child_count && depth < MAX_DEPTH; depth++)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * The MTUs that routers of the core report for this node's tunnels (RFC 2473 §6.7, RFC 8201). Each
- * is written into the entry of an outer header, and lasts no longer than that.
+ * Path MTUs that routers of the core report for this node's tunnels (RFC 2473 §6.7, RFC 8201). Each
+ * is written into the entry of an outer header, and is forgotten with that entry at the latest.
  */
 #pragma once
 
@@ -28,7 +28,7 @@ struct pmtu_claim {
 	struct outer_headers quoted;
 	uint32_t mtu;
 	struct addr reporter;
-	int ifindex; /* that it came in by */
+	int ifindex; /* the link that the error came in by */
 };
 
 struct pmtu {
@@ -40,24 +40,24 @@ struct pmtu {
 
 /* The least MTU that is believed. */
 uint32_t pmtu_floor(int family);
-/* Whether errors that come in by this link can be the core's. */
+/* Whether this link is a core port, the only kind whose ICMP errors are believed. */
 bool pmtu_trusts(int ifindex);
 /*
  * Lowers the MTU of each tunnel that could have sent the quoted packet. Returns the least MTU that
  * those now have, less their overhead; or 0 if there are none.
  */
 uint32_t pmtu_learn(const struct pmtu_claim *claim);
-/* Of uint32_t: those tables, of main and the ports', in which a route steers this destination. */
+/* Returns an array of the tables, among main and the ports', that steer this destination. */
 GArray *pmtu_tables_steering(const struct addr *destination);
-/* Whether a destination that left as `sent` could be `seen` on the way to it. */
+/* Whether a destination that left as `sent` could read as `seen` before it is reached. */
 bool segment_could_become(const struct addr *sent, const struct addr *seen);
 
 void pmtu_forget(struct encap *encap);
 void pmtus_expire(void);
-/* Returns how many there were. */
+/* Forgets them all, and returns how many there were. */
 size_t pmtus_flush(void);
 
 size_t pmtus_count(void);
-/* Of struct pmtu, the oldest first. */
+/* A queue of struct pmtu, the oldest first. */
 const GQueue *pmtus_all(void);
 unsigned int pmtu_seconds_left(const struct pmtu *pmtu);

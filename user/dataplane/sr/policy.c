@@ -39,7 +39,7 @@ GPtrArray *policies_of_color(uint32_t color)
 	return policies;
 }
 
-/* Another may have taken its colour and endpoint in the same change. */
+/* Another policy may have taken this one's colour and endpoint in the same change. */
 static void unindex(const struct policy_state *state)
 {
 	if (state->policy && g_tree_lookup(by_color, state->policy) == state)

@@ -19,7 +19,10 @@ struct policy_group {
 	GList in_policy;
 };
 
-/* Closes a list's way in one variant while it is stranded, or its monitor is down. */
+/*
+ * A gate stands between a policy's group and a list's node, and has no map entry of its own. It is
+ * closed while the list is stranded or its monitor is down, and the group then avoids the list.
+ */
 struct gate {
 	struct fwd_node node;
 	struct list_state *list; /* NULL once that has gone */
@@ -101,9 +104,10 @@ void list_set_down(struct list_state *list, const char *why)
 }
 
 /*
- * The service SID's own locator leads to the node whose segment `last` is. Without a structure,
- * nothing says where a locator ends, and so whether the two are one node's. With any bit set after
- * the locator, `last` may do more than lead there.
+ * Whether the list's last segment can be left out, because the service SID's own locator leads to
+ * the same node. Without a known structure, nothing says where a locator ends, and so whether the
+ * two are one node's. If `last` has any bit set after the locator, it may do more than lead there,
+ * and it stays unless it is the policy's endpoint.
  */
 static bool is_redundant(const struct addr *last, const struct addr *endpoint,
 			 const struct prefix *service)
@@ -115,7 +119,7 @@ static bool is_redundant(const struct addr *last, const struct addr *endpoint,
 	       (addr_equal(last, endpoint) || addr_equal(last, &locator.addr));
 }
 
-/* The segments, and then the service SID or something to keep its place. */
+/* Encapsulates in the segments, followed by the service SID or by a placeholder for it. */
 static struct fwd_node *segments_then_service(struct target target, const struct addr *endpoint,
 					      const struct prefix *service, struct target_use use,
 					      char **obstacle)
@@ -156,7 +160,10 @@ static struct fwd_node *constituent_node(const struct list_state *list,
 								     .routed = service->routed }));
 }
 
-/* RFC 9256 §4.1: unless told, for IPv6 on its way to an IPv4 endpoint. One null is enough. */
+/*
+ * RFC 9256 §4.1: by default an explicit null is pushed only for IPv6 on its way to an IPv4
+ * endpoint. A list that ends in one needs no other.
+ */
 static uint8_t explicit_nulls(const struct list_state *list)
 {
 	static const uint8_t nulls[ENLP_COUNT] = {
@@ -176,7 +183,7 @@ static uint8_t explicit_nulls(const struct list_state *list)
 	return nulls[enlp];
 }
 
-/* A valid list that sends a route's packets to its fallback. */
+/* Returns the node of a list that is valid, but sends a route's packets to its fallback. */
 static struct fwd_node *best_effort(void)
 {
 	static const struct fwd_type type;
@@ -210,7 +217,7 @@ static struct fwd_node *list_node(const struct list_state *list, const struct se
 				     use, obstacle);
 }
 
-/* The plain variant's ways are also what `show` and the monitors go by. */
+/* The nodes of the plain group are also those that `show` and the monitors use. */
 static void add_child(GArray *children, const struct policy_group *group, struct list_state *list,
 		      unsigned int tier)
 {
@@ -253,7 +260,7 @@ static void rebuild(struct policy_group *group)
 	}
 	group->nh_group.otherwise =
 		make_ref(REF_DROP, drops ? REASON_POLICY_INVALID : REASON_NO_POLICY);
-	/* §8.8.3: steering stays with it. */
+	/* §8.8.3: steering by colour stays with an invalid policy that drops. */
 	group->nh_group.node.sticky = drops;
 	fwd_set_children(&group->nh_group.node, (struct fwd_child *)children->data, children->len);
 }
@@ -289,7 +296,7 @@ struct fwd_node *policy_group_get(struct policy_state *policy, const struct serv
 		.obstacle = obstacle,
 		.destroy = destroy,
 	};
-	/* The counter is the policy's alone, and not used again while a way of its lives. */
+	/* The counter identifies the policy, as it is not reused while any of its nodes lives. */
 	struct {
 		uint32_t counter;
 		struct service service;

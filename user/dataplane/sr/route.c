@@ -11,7 +11,7 @@ static void announce(const struct match *match)
 		installer_announce(TOPIC_MAIN_ROUTES);
 }
 
-/* An entry of its own, so that a packet on a route without an MTU never looks for one. */
+/* The MTU has an entry of its own, so that packets of other routes never test for one. */
 static struct fwd_node *with_mtu(const struct route *route, struct fwd_node *next)
 {
 	struct route_entry entry = {

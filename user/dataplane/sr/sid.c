@@ -39,16 +39,19 @@ static const struct lwtunnel *kernel_action(const struct sid *sid)
 }
 
 /*
- * As in Linux, End.T looks in its table and nowhere else, while what is decapsulated meets the
- * rules. The kernel has two more kinds, which its feed words alike: an End.DT6 with no `vrftable`
- * is like End.T, and an End.DX4 or End.DX6 with no next hop leaves the packet in its table.
+ * As in Linux, End.T looks in its table and nowhere else, while a decapsulated packet goes through
+ * the ip rules. The kernel has two more cases, which its feed does not tell apart from those: an
+ * End.DT6 with no `vrftable` is like End.T, and an End.DX4 or End.DX6 with no next hop leaves the
+ * packet in its table.
  */
 static struct fwd_node *bind_table(struct match *match, const struct sid *sid,
 				   struct sid_entry *entry)
 {
 	const struct lwtunnel *action = kernel_action(sid);
 
-	/* The mirror may be ahead of the feed, and a VPN's SID must keep its table until it goes.
+	/*
+	 * The mirror may be ahead of the feed, and a VPN's SID must keep its table until the feed
+	 * deletes it.
 	 */
 	if (action && !action->table && table_named(&sid->table) == TABLE_MAIN)
 		return NULL;
@@ -59,7 +62,7 @@ static struct fwd_node *bind_table(struct match *match, const struct sid *sid,
 	return ip_rules_cover(entry->table, AF_INET6) ? condition_routed(entry->table, NULL) : NULL;
 }
 
-/* Fills in what the SID is bound to, and returns the way there, if it is one. */
+/* Fills in what the SID is bound to. Returns the node that it leads to, if there is one. */
 static struct fwd_node *bind_sid(struct match *match, const struct sid *sid,
 				 struct sid_entry *entry)
 {
@@ -88,8 +91,9 @@ static struct fwd_node *bind_sid(struct match *match, const struct sid *sid,
 }
 
 /*
- * Whether what the SID exposes is from outside. A binding SID's path ends in the main table with
- * the domain's own packet: by USD, or, as long as no domain is declared, by End.DT6 as on Linux.
+ * Whether the packet that the SID decapsulates is from outside the domain. It need not be: a
+ * binding SID's path ends in the main table with the domain's own packet, by USD or, as long as no
+ * domain is declared, by End.DT6 as on Linux.
  */
 static bool serves_customers(const struct sid *sid, const struct sid_entry *entry)
 {
@@ -175,7 +179,10 @@ static void install(struct object *object)
 	uint32_t home = match_table(match, &sid->home);
 
 	match_set_node(match, sid_node(match, sid));
-	/* The boundary finds the others in the main table. */
+	/*
+	 * The boundary finds an active /128 of the main table by looking it up. Any other SID must
+	 * be listed for it.
+	 */
 	if (match->obstacle || !prefix_is_host(&sid->prefix) || home != TABLE_MAIN)
 		domain_hold(&state->hold, DOMAIN_ADDRESSES, &sid->prefix);
 	if (home)

@@ -124,7 +124,10 @@ static struct fwd_node *by_own_table(const struct stack_plan *plan, char **obsta
 		return stack_node(plan, NULL, label_resolver_get(entry.labels[0] >> LABEL_SHIFT));
 	if (plan->replaces_top)
 		return stack_node(plan, NULL, NULL);
-	/* RFC 9256 §5.1: a policy's last resort. A route would only find itself again. */
+	/*
+	 * RFC 9256 §5.1: implicit null alone is a policy's last resort, a plain lookup. For a
+	 * route, that lookup would only find the same route again.
+	 */
 	return plan->counter ? fwd_counted(plan->counter, fwd_lookup()) :
 			       fwd_obstructed(obstacle, "implicit null alone needs a next hop");
 }
@@ -140,7 +143,10 @@ struct fwd_node *stack_node_over(const struct stack_plan *plan, const GArray *ne
 	if (nexthops->len == 1 || !plan->counter)
 		return nexthops_node_for(nexthops, &(struct hop_plan){ wrap, skip, plan },
 					 obstacle);
-	/* Uncounted, the next hops' entries are shared with all other labels that have the same. */
+	/*
+	 * The counter gets a node of its own, so that the next hops' entries can be shared with
+	 * every other label that has the same next hops.
+	 */
 	each.counter = 0;
 	node = nexthops_node_for(nexthops, &(struct hop_plan){ wrap, skip, &each }, obstacle);
 	return node ? fwd_counted(plan->counter, node) : NULL;

@@ -17,12 +17,15 @@ struct stack_plan {
 /* The flags for what a target has between its last label and a frame. */
 uint8_t stack_pseudowire_flags(const struct target *target);
 
-/* For one next hop, which may be NULL. With no `next`, what is then on top is looked up. */
+/*
+ * Returns the operation's node for one next hop, which may be NULL. With no `next`, what the
+ * operation leaves on top is looked up.
+ */
 struct fwd_node *stack_node(const struct stack_plan *plan, const struct nexthop *nexthop,
 			    struct fwd_node *next);
 /*
- * Over `nexthops`, each with its own labels; with none, by way of this node's entry for the first
- * label. Returns NULL, with why, as the functions of nexthops.h do.
+ * Returns the operation over `nexthops`, each with its own labels. If there are none, the packet
+ * follows this node's entry for the first label. It fails as the functions of nexthops.h do.
  */
 struct fwd_node *stack_node_over(const struct stack_plan *plan, const GArray *nexthops,
 				 char **obstacle);

@@ -24,7 +24,7 @@ static struct fwd_node *policy_node(const struct target *target, struct service 
 				color_steering_get(target, &service);
 }
 
-/* `next`, or `fallback` while that has no valid policy (RFC 9256 §8.1). */
+/* Leads to `next`, or to `fallback` while `next` has no valid policy (RFC 9256 §8.1). */
 static struct fwd_node *with_fallback(struct route_entry entry, struct fwd_node *next,
 				      struct fwd_node *fallback)
 {
@@ -79,8 +79,9 @@ struct fwd_node *steering_into_policy(const struct target *target, const struct 
 }
 
 /*
- * Routes whose service SIDs have one locator share a variant, and bring the SID along. Not so once
- * there is a key: a policy may then sign, and an HMAC covers the service SID too.
+ * Routes whose service SIDs have one locator share one group of the policy, and each brings its own
+ * SID. That stops once any key is configured: a policy may then sign, and an HMAC covers the
+ * service SID too.
  */
 static struct prefix shared_service(const struct addr *sid)
 {

@@ -5,8 +5,9 @@
 #include "dataplane/fib/match.h"
 
 /*
- * Counts, and never returns NULL. `key` is the route that steers, whose traffic falls back to the
- * route that covers it. Without one, IP falls back to a lookup of its own.
+ * Returns a node that counts and steers, never NULL. `key` is the route that steers, whose traffic
+ * falls back to the route that covers it. Without a key, IP falls back to a lookup of its own
+ * destination.
  */
 struct fwd_node *steering_node(struct match *match, const struct target *target,
 			       const struct route_key *key);

@@ -12,7 +12,10 @@
 #include "model/security.h"
 #include "model/target.h"
 
-/* The last segment stays whole if it is replaced, so that its argument has a place. */
+/*
+ * Returns the segments as they go on the wire. A last segment that `last` replaces is not
+ * compressed, so that its argument has a place.
+ */
 static GArray *wire_segments(const struct target *target, const struct prefix *last,
 			     char **obstacle)
 {

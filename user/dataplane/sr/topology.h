@@ -6,13 +6,13 @@
 #include "model/policy.h"
 #include "path/graph.h"
 
-/* Good until the topology changes. NULL if the algorithm is not defined. */
+/* The graph is valid until the topology changes. Returns NULL for an undefined algorithm. */
 const struct graph *topology_graph(uint32_t algorithm, GError **error);
-/* From then on, a change of that carrier is a change of the topology. */
+/* Once this has been asked of a link, a change of its carrier is a change of the topology. */
 bool topology_has_carrier(const char *dev);
 void topology_check_carriers(void);
 
-/* Each moves on with every change: of the topology, and of the colours asked for or offered. */
+/* These count changes: of the topology, and of the colours that are asked for or offered. */
 uint64_t topology_generation(void);
 uint64_t colors_generation(void);
 void colors_changed(void);
@@ -27,7 +27,7 @@ struct dynamic {
 	uint64_t generation;
 };
 
-/* For the path's installer: its lists, typed or computed. */
+/* Returns a path's segment lists, whether they are configured or computed. */
 const GArray *dynamic_lists(struct dynamic *dynamic, const struct path *path,
 			    const struct policy *policy);
 void dynamic_clear(struct dynamic *dynamic);

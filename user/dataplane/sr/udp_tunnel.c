@@ -78,7 +78,7 @@ static void uninstall(struct object *object)
 	g_array_unref(holds);
 }
 
-/* The new prefixes are in before the old ones are out. */
+/* The new prefixes go in before the old ones come out, so no permitted sender is refused. */
 static void install(struct object *object)
 {
 	const GArray *peers = ((const struct mpls *)object)->udp_senders;

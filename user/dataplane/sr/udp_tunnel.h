@@ -5,5 +5,8 @@
 #include "dataplane/fib/fwd_node.h"
 #include "dataplane/fib/installer.h"
 
-/* For labelled packets, to the tunnel's far end by the main table. Returns NULL, with why. */
+/*
+ * Returns a node that tunnels labelled packets to `far_end`, which is resolved in the main table.
+ * It fails as the functions of nexthops.h do.
+ */
 struct fwd_node *udp_tunnel_node(const struct addr *far_end, char **obstacle);
