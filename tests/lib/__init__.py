@@ -18,6 +18,8 @@
     mpls        label stacks, and the ICMP errors that carry them
     bgp         a scripted peer, and its messages
     topology    random topologies, and a simulator that follows segments through them
+    steps       random commands and kernel events, and probe packets for what they build
+    churn       Churn: a lab that takes those steps, and tells what its daemon shows and forwards
     tun         Tun: a link with no Ethernet header, in a lab
     sabotage    Vpn: a lab whose hooks are taken away as other tools and drivers would
     installed   Root: a private copy of the machine's files, and a node that runs from it
