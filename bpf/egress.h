@@ -141,7 +141,7 @@ static __always_inline enum reason route_translated(struct __sk_buff *skb, struc
 {
 	if (may_have_segments(skb, pkt))
 		return NOT_OURS;
-	pkt->flags = PACKET_HOP_SPENT | PACKET_ELSEWHERE | (ingress->link.flags & PORT_EDGE);
+	pkt->flags = PACKET_DECREMENTED | PACKET_ELSEWHERE | (ingress->link.flags & PORT_EDGE);
 	begin(skb, pkt, ingress->table);
 	if (likely(ref_kind(pkt->next) != REF_ROUTE) || !is_news_to_kernel(pkt->next))
 		return NOT_OURS;
@@ -154,7 +154,7 @@ static __always_inline enum reason route_outgoing(struct __sk_buff *skb, struct 
 {
 	bool in_vpn = false;
 
-	pkt->flags = PACKET_HOP_SPENT | PACKET_ELSEWHERE;
+	pkt->flags = PACKET_DECREMENTED | PACKET_ELSEWHERE;
 	pkt->table = port->egress_table;
 	if (settings.modes & NODE_VPN_ADDRESSES && pkt->table == TABLE_MAIN &&
 	    !skb->ingress_ifindex) {

@@ -50,7 +50,7 @@ static __always_inline enum reason hand_over(ctx_t *ctx, struct packet *pkt)
 	if (popped && pkt->table != TABLE_MAIN)
 		return REASON_NONE; /* for hand_to_vrf() */
 	/* The kernel will decrement the hop limit as it forwards, so undo this node's decrement. */
-	if (pkt->flags & PACKET_HOP_SPENT && hops_left(ctx, pkt) < 255)
+	if (pkt->flags & PACKET_DECREMENTED && hops_left(ctx, pkt) < 255)
 		set_hops_left(ctx, pkt, hops_left(ctx, pkt) + 1);
 	/* A packet arrives anew, on `device`, only if its table differs from its port's. */
 	if (popped)
@@ -67,7 +67,7 @@ SUBPROGRAM(hand_over)
  * it unless seg6_enabled is on. With that on it also decapsulates what follows, and AH covers the
  * SRH, so packets with an inner IP header or AH are left unchanged.
  */
-static __always_inline bool has_spent_srh(ctx_t *ctx, struct packet *pkt)
+static __always_inline bool has_exhausted_srh(ctx_t *ctx, struct packet *pkt)
 {
 	const struct srh *srh;
 
@@ -77,7 +77,7 @@ static __always_inline bool has_spent_srh(ctx_t *ctx, struct packet *pkt)
 	return srh && !srh->segments_left && srh->next_header != NEXT_IPV4 &&
 	       srh->next_header != NEXT_IPV6 && srh->next_header != NEXT_AUTH;
 }
-SUBPROGRAM(has_spent_srh)
+SUBPROGRAM(has_exhausted_srh)
 
 /* Whether no ip rule sends a packet for an address of the host elsewhere. */
 static __always_inline bool stays_with_host(ctx_t *ctx, struct packet *pkt)
@@ -95,12 +95,12 @@ static __always_inline bool stays_with_host(ctx_t *ctx, struct packet *pkt)
 SUBPROGRAM(stays_with_host)
 
 /* Most packets to the host are TCP or UDP, and need no call. */
-static __always_inline bool brings_spent_srh(ctx_t *ctx, struct packet *pkt)
+static __always_inline bool brings_exhausted_srh(ctx_t *ctx, struct packet *pkt)
 {
 	const struct ip6 *ip = ip6_header(ctx);
 
 	return is_ip6(pkt) && ip && is_extension(ip->next_header) &&
-	       CALL(has_spent_srh)(ctx, pkt) && CALL(stays_with_host)(ctx, pkt);
+	       CALL(has_exhausted_srh)(ctx, pkt) && CALL(stays_with_host)(ctx, pkt);
 }
 
 /* For a packet whose next is REF_LOCAL or REF_KERNEL. Afterwards it is REF_LOCAL. */
@@ -108,7 +108,7 @@ static __always_inline enum reason ready_for_kernel(ctx_t *ctx, struct packet *p
 {
 	if (ref_kind(pkt->next) == REF_KERNEL)
 		TRY(CALL(hand_over)(ctx, pkt));
-	else if (brings_spent_srh(ctx, pkt))
+	else if (brings_exhausted_srh(ctx, pkt))
 		TRY(CALL(pop_srh)(ctx, pkt));
 	return pkt->label && !(pkt->flags & PACKET_ORIGINATED) ? CALL(hand_to_vrf)(ctx, pkt) :
 								 REASON_NONE;

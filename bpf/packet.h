@@ -15,7 +15,7 @@ enum {
 
 enum packet_flag {
 	PACKET_HMAC_REQUIRED = SID_HMAC_REQUIRED, /* its port requires one */
-	PACKET_HOP_SPENT = 1 << 1,   /* this node has decremented the outermost TTL or hop limit */
+	PACKET_DECREMENTED = 1 << 1, /* this node has decremented the outermost TTL or hop limit */
 	PACKET_ORIGINATED = 1 << 2,  /* by the daemon */
 	PACKET_CUSTOMER = PORT_EDGE, /* from outside the domain, and not addressed to it */
 	PACKET_ODD_SRH = 1 << 4,     /* its SRH may have flags or TLVs */

@@ -65,7 +65,7 @@ static __always_inline enum reason run_more_passes(ctx_t *ctx, struct packet *pk
 static __always_inline enum reason leave_otherwise(ctx_t *ctx, struct packet *pkt, int *verdict)
 {
 	switch (ref_kind(pkt->next)) {
-	case REF_WIRE:
+	case REF_CIRCUIT:
 		return transmit_frame(ctx, pkt, verdict);
 	case REF_LOCAL:
 	case REF_KERNEL:

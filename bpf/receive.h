@@ -47,7 +47,7 @@ static __always_inline bool has_router_options(ctx_t *ctx, const struct packet *
 static __always_inline bool takes_plain_ip(ctx_t *ctx, struct packet *pkt, __u16 flags)
 {
 	if (ref_kind(pkt->next) == REF_LOCAL)
-		return brings_spent_srh(ctx, pkt);
+		return brings_exhausted_srh(ctx, pkt);
 	if (pkt->next == make_ref(REF_KERNEL, REASON_MARTIAN))
 		return false;
 	if (flags & PORT_ISOLATED || pkt->next == make_ref(REF_DROP, REASON_UNKNOWN_SID))

@@ -80,8 +80,9 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 
 	if (unlikely(is_frame(pkt)))
 		return REASON_INTERNAL;
-	if ((pkt->flags & (PACKET_HOP_SPENT | PACKET_ALERT | PACKET_LIMITED)) != PACKET_HOP_SPENT) {
-		TRY(spend_hop(ctx, pkt));
+	if ((pkt->flags & (PACKET_DECREMENTED | PACKET_ALERT | PACKET_LIMITED)) !=
+	    PACKET_DECREMENTED) {
+		TRY(decrement_ttl(ctx, pkt));
 		if (unlikely(pkt->flags & PACKET_ALERT))
 			TRY(CALL(restore_alert)(ctx, pkt));
 		if (unlikely(pkt->flags & PACKET_LIMITED))
@@ -111,26 +112,26 @@ static __always_inline enum reason transmit(ctx_t *ctx, struct packet *pkt, int 
 /* A frame leaves as it is. One tag may go beyond the MTU, as on any Ethernet. */
 static __always_inline enum reason transmit_frame(ctx_t *ctx, struct packet *pkt, int *verdict)
 {
-	struct adjacency_entry *wire = entry_at(adjacencies, ref_index(pkt->next));
+	struct adjacency_entry *circuit = entry_at(adjacencies, ref_index(pkt->next));
 	union mac_word neighbor;
 	__u32 tag =
 		!frame_hidden_tag(ctx).tpid && outer_tag(ctx).tpid ? sizeof(struct vlan_tag) : 0;
 
 	if (unlikely(!is_frame(pkt) || pkt->flags & PACKET_ORIGINATED))
 		return REASON_BAD_PAYLOAD;
-	neighbor.word = READ_ONCE(wire->neighbor.word);
+	neighbor.word = READ_ONCE(circuit->neighbor.word);
 	if (unlikely(neighbor.flags & ADJACENCY_DOWN))
 		return REASON_LINK_DOWN;
-	if (unlikely(frame_longest(pkt) > NETWORK + wire->plain_mtu)) {
-		if (frame_longest(pkt) > NETWORK + tag + wire->mtu)
+	if (unlikely(frame_longest(pkt) > NETWORK + circuit->plain_mtu)) {
+		if (frame_longest(pkt) > NETWORK + tag + circuit->mtu)
 			return REASON_TOO_BIG;
-		if (frame_needs_tc_fallback(ctx, pkt, wire))
+		if (frame_needs_tc_fallback(ctx, pkt, circuit))
 			neighbor.flags |= ADJACENCY_TC_FALLBACK;
 	}
-	if (unlikely(!wire->used))
-		wire->used = true;
-	TRY(frame_send(ctx, pkt, wire, neighbor.flags, verdict));
-	count_sent(pkt, wire->port);
+	if (unlikely(!circuit->used))
+		circuit->used = true;
+	TRY(frame_send(ctx, pkt, circuit, neighbor.flags, verdict));
+	count_sent(pkt, circuit->port);
 	return REASON_NONE;
 }
 

@@ -40,7 +40,7 @@ int srbpf_inject(struct xdp_md *ctx)
 	const struct eth *eth = frame_at(ctx, 0, sizeof(*eth));
 	struct packet pkt = {
 		.row = settings.daemon_row + settings.injection.rehearsal,
-		.flags = PACKET_ORIGINATED | PACKET_HOP_SPENT,
+		.flags = PACKET_ORIGINATED | PACKET_DECREMENTED,
 	};
 	int verdict = VERDICT_DROP;
 	enum reason reason;

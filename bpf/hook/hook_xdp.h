@@ -181,20 +181,20 @@ static __always_inline bool hook_serves_vlans(void)
 static __always_inline void *begin_tc_fallback(ctx_t *ctx, struct packet *pkt, const __u32 len,
 					       enum tc_fallback_action action, __u32 ifindex)
 {
-	struct tc_fallback *tc_fallback;
+	struct tc_fallback *header;
 
 	if (!extend_front(ctx, pkt, len))
 		return NULL;
-	tc_fallback = frame_at(ctx, 0, len);
-	if (tc_fallback)
-		*tc_fallback = (struct tc_fallback){
+	header = frame_at(ctx, 0, len);
+	if (header)
+		*header = (struct tc_fallback){
 			.action = action ^ settings.tc_fallback_key,
 			.ifindex = ifindex,
 			.mark = bpf_htons(TC_FALLBACK_MARK),
 			.instance = settings.instance,
 			.type = bpf_htons(ETHERTYPE_IP4),
 		};
-	return tc_fallback;
+	return header;
 }
 
 /* Has tc send the finished frame out of a device, or into it. */

@@ -39,15 +39,15 @@ static __always_inline enum reason cut_tc_fallback(struct __sk_buff *skb, struct
  * XDP would see it again.
  */
 static __always_inline int finish_tc_fallback(struct __sk_buff *skb,
-					      const struct tc_fallback *tc_fallback)
+					      const struct tc_fallback *header)
 {
 	enum {
 		TO_THIS_HOST = 0 /* PACKET_HOST */
 	};
 
-	if (tc_fallback->action != TC_FALLBACK_RECEIVE || tc_fallback->ifindex != skb->ifindex ||
+	if (header->action != TC_FALLBACK_RECEIVE || header->ifindex != skb->ifindex ||
 	    bpf_skb_change_type(skb, TO_THIS_HOST))
-		return redirect(skb, tc_fallback->action, tc_fallback->ifindex);
+		return redirect(skb, header->action, header->ifindex);
 	skb_mark_delivered(skb);
 	return VERDICT_PASS;
 }
@@ -56,20 +56,18 @@ static __always_inline int finish_tc_fallback(struct __sk_buff *skb,
 static __always_inline bool take_tc_fallback(struct __sk_buff *skb, struct packet *pkt,
 					     int *verdict)
 {
-	struct tc_fallback tc_fallback;
+	struct tc_fallback header;
 	enum reason reason;
 
-	if (bpf_skb_load_bytes_relative(skb, 0, &tc_fallback, sizeof(tc_fallback),
-					BPF_HDR_START_MAC) ||
-	    !is_tc_fallback((const struct eth *)&tc_fallback) ||
-	    tc_fallback.instance != settings.instance)
+	if (bpf_skb_load_bytes_relative(skb, 0, &header, sizeof(header), BPF_HDR_START_MAC) ||
+	    !is_tc_fallback((const struct eth *)&header) || header.instance != settings.instance)
 		return false;
-	tc_fallback.action ^= settings.tc_fallback_key;
-	if (tc_fallback.action > TC_FALLBACK_RESUME)
+	header.action ^= settings.tc_fallback_key;
+	if (header.action > TC_FALLBACK_RESUME)
 		return false;
-	reason = cut_tc_fallback(skb, pkt, tc_fallback.action);
-	if (reason || tc_fallback.action != TC_FALLBACK_RESUME) {
-		*verdict = reason ? drop(skb, pkt, reason) : finish_tc_fallback(skb, &tc_fallback);
+	reason = cut_tc_fallback(skb, pkt, header.action);
+	if (reason || header.action != TC_FALLBACK_RESUME) {
+		*verdict = reason ? drop(skb, pkt, reason) : finish_tc_fallback(skb, &header);
 		return false;
 	}
 	/* The kernel took the fallback's header for that of a frame to another host. */

@@ -32,7 +32,7 @@ struct tc_fallback {
 	__be16 type; /* always IPv4, because tc can remove leading bytes only from an IP packet */
 } __attribute__((packed));
 
-_Static_assert(sizeof(struct tc_fallback) == sizeof(struct eth), "a detour passes for Ethernet");
+_Static_assert(sizeof(struct tc_fallback) == sizeof(struct eth), "its header passes for Ethernet");
 
 struct resumption {
 	struct tc_fallback tc_fallback;

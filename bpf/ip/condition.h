@@ -42,7 +42,7 @@ static __always_inline bool holds(ctx_t *ctx, const struct packet *pkt,
 	case IF_OTHER_TABLE:
 		return port->table != pkt->table;
 	case IF_UNTOUCHED:
-		return !pkt->counter && !(pkt->flags & (PACKET_HOP_SPENT | PACKET_ORIGINATED));
+		return !pkt->counter && !(pkt->flags & (PACKET_DECREMENTED | PACKET_ORIGINATED));
 	default:
 		return traffic_class(ctx, pkt) >> 2;
 	}

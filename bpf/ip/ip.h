@@ -132,18 +132,18 @@ static __always_inline bool ip6_is_routable(const union ip6_addr *addr)
 	return addr->half[0] && !ip6_is_link_scoped(addr);
 }
 
-static __always_inline enum reason spend_ip6_hop(struct packet *pkt, struct ip6 *ip)
+static __always_inline enum reason decrement_hop_limit(struct packet *pkt, struct ip6 *ip)
 {
 	if (unlikely(!ip6_is_routable(&ip->source)))
 		return REASON_MARTIAN;
 	if (unlikely(ip->hop_limit <= 1))
 		return REASON_HOP_LIMIT;
 	ip->hop_limit--;
-	pkt->flags |= PACKET_HOP_SPENT;
+	pkt->flags |= PACKET_DECREMENTED;
 	return REASON_NONE;
 }
 
-static __always_inline enum reason spend_ip4_hop(struct packet *pkt, struct ip4 *ip)
+static __always_inline enum reason decrement_ip4_ttl(struct packet *pkt, struct ip4 *ip)
 {
 	__u32 checksum = ip->checksum + bpf_htons(0x0100);
 
@@ -153,41 +153,41 @@ static __always_inline enum reason spend_ip4_hop(struct packet *pkt, struct ip4 
 		return REASON_HOP_LIMIT;
 	ip->ttl--;
 	ip->checksum = checksum + ((checksum + 1) >> 16); /* RFC 1624 §4: never minus zero */
-	pkt->flags |= PACKET_HOP_SPENT;
+	pkt->flags |= PACKET_DECREMENTED;
 	return REASON_NONE;
 }
 
 /* RFC 3032 §2.4.2, for the top entry. */
-static __always_inline enum reason spend_label_hop(struct packet *pkt, __u8 *entry)
+static __always_inline enum reason decrement_label_ttl(struct packet *pkt, __u8 *entry)
 {
-	if (pkt->flags & PACKET_HOP_SPENT)
+	if (pkt->flags & PACKET_DECREMENTED)
 		return REASON_NONE;
 	if (unlikely(entry[LABEL_SIZE - 1] <= 1))
 		return REASON_HOP_LIMIT;
 	entry[LABEL_SIZE - 1]--;
-	pkt->flags |= PACKET_HOP_SPENT;
+	pkt->flags |= PACKET_DECREMENTED;
 	return REASON_NONE;
 }
 
 /* Decrements the TTL or hop limit once, however many steps the packet takes in this node. */
-static __always_inline enum reason spend_hop(ctx_t *ctx, struct packet *pkt)
+static __always_inline enum reason decrement_ttl(ctx_t *ctx, struct packet *pkt)
 {
 	void *header;
 
-	if (pkt->flags & PACKET_HOP_SPENT)
+	if (pkt->flags & PACKET_DECREMENTED)
 		return REASON_NONE;
 	if (is_ip4(pkt)) {
 		header = ip4_header(ctx);
-		return header ? spend_ip4_hop(pkt, header) : REASON_TRUNCATED;
+		return header ? decrement_ip4_ttl(pkt, header) : REASON_TRUNCATED;
 	}
 	if (is_ip6(pkt)) {
 		header = ip6_header(ctx);
-		return header ? spend_ip6_hop(pkt, header) : REASON_TRUNCATED;
+		return header ? decrement_hop_limit(pkt, header) : REASON_TRUNCATED;
 	}
 	header = frame_at(ctx, NETWORK, LABEL_SIZE);
 	if (is_mpls(pkt) && header)
-		return spend_label_hop(pkt, header);
-	pkt->flags |= PACKET_HOP_SPENT; /* an Ethernet frame has no TTL */
+		return decrement_label_ttl(pkt, header);
+	pkt->flags |= PACKET_DECREMENTED; /* an Ethernet frame has no TTL */
 	return REASON_NONE;
 }
 

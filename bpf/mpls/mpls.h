@@ -106,7 +106,7 @@ static __always_inline enum reason push_labels(ctx_t *ctx, struct packet *pkt)
 	const struct stack_entry *stack = entry_at(stacks, ref_index(pkt->next));
 	__u32 like, len, shim = 0;
 
-	TRY(spend_hop(ctx, pkt));
+	TRY(decrement_ttl(ctx, pkt));
 	if (unlikely(stack->entropy))
 		flow_hash(ctx, pkt);
 	if (unlikely(stack->flags)) {
@@ -214,7 +214,7 @@ pop_to_label(ctx_t *ctx, struct packet *pkt, const struct stack_entry *stack, __
 	if (!ends_pipe)
 		exposed[LABEL_SIZE - 1] = ttl;
 	else if (!is_penultimate(stack) && bpf_ntohl(WORD32(exposed)) >> LABEL_SHIFT != LABEL_ELI)
-		pkt->flags &= ~PACKET_HOP_SPENT;
+		pkt->flags &= ~PACKET_DECREMENTED;
 	return REASON_NONE;
 }
 
@@ -242,7 +242,7 @@ static __always_inline enum reason pop_to_ip(ctx_t *ctx, struct packet *pkt,
 	if (!is_pipe())
 		set_hops_left(ctx, pkt, ttl);
 	else if (!is_penultimate(stack))
-		pkt->flags &= ~PACKET_HOP_SPENT;
+		pkt->flags &= ~PACKET_DECREMENTED;
 	return REASON_NONE;
 }
 
@@ -278,9 +278,9 @@ static __always_inline enum reason enter_sid(ctx_t *ctx, struct packet *pkt)
 {
 	__u8 hops = hops_left(ctx, pkt);
 
-	if (pkt->flags & PACKET_HOP_SPENT && hops < PIPE_TTL)
+	if (pkt->flags & PACKET_DECREMENTED && hops < PIPE_TTL)
 		set_hops_left(ctx, pkt, hops + 1);
-	pkt->flags &= ~PACKET_HOP_SPENT;
+	pkt->flags &= ~PACKET_DECREMENTED;
 	return settings.modes & NODE_CHECK_SOURCES ? check_source(ctx, pkt) : REASON_NONE;
 }
 SUBPROGRAM(enter_sid)
@@ -333,8 +333,8 @@ static __always_inline enum reason switch_label(ctx_t *ctx, struct packet *pkt)
 		matched(pkt, stack->counter);
 
 	top = pkt->label = bpf_ntohl(WORD32(entry));
-	if (likely(!(pkt->flags & PACKET_HOP_SPENT))) {
-		TRY(spend_label_hop(pkt, entry));
+	if (likely(!(pkt->flags & PACKET_DECREMENTED))) {
+		TRY(decrement_label_ttl(pkt, entry));
 		top--; /* to read it back would stall the CPU */
 	}
 	if (likely(stack->count == 1))

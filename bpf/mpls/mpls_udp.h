@@ -108,7 +108,7 @@ static __always_inline enum reason enter_udp_tunnel(ctx_t *ctx, struct packet *p
 
 	if (!encap || is_frame(pkt))
 		return REASON_INTERNAL;
-	TRY(spend_hop(ctx, pkt));
+	TRY(decrement_ttl(ctx, pkt));
 	if (is_ip(pkt))
 		TRY(CALL(push_null)(ctx, pkt));
 	else if (pkt->flags & PACKET_ALERT)

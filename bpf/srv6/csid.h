@@ -29,7 +29,7 @@ static __always_inline enum reason next_csid(ctx_t *ctx, struct packet *pkt,
 
 	if (!ip)
 		return REASON_TRUNCATED;
-	TRY(spend_ip6_hop(pkt, ip));
+	TRY(decrement_hop_limit(pkt, ip));
 	high = bpf_be64_to_cpu(ip->destination.half[0]);
 	low = bpf_be64_to_cpu(ip->destination.half[1]);
 	/* In two steps, since a CSID may be 64 bits long. */
@@ -51,7 +51,7 @@ static __always_inline enum reason next_csid_in_target(ctx_t *ctx, struct packet
 
 	if (!ip)
 		return REASON_TRUNCATED;
-	TRY(spend_ip6_hop(pkt, ip));
+	TRY(decrement_hop_limit(pkt, ip));
 	high = bpf_be64_to_cpu(ip->destination.half[0] & sid->argument_mask.half[0]);
 	low = bpf_be64_to_cpu(ip->destination.half[1] & sid->argument_mask.half[1]);
 	if (by >= 64) {
@@ -148,7 +148,7 @@ static __always_inline enum reason replace_csid(ctx_t *ctx, struct packet *pkt,
 	*whole = index && !csid;
 	if (*whole)
 		return REASON_NONE;
-	TRY(spend_ip6_hop(pkt, ip));
+	TRY(decrement_hop_limit(pkt, ip));
 	srh->segments_left = entry;
 	return write_csid(ctx, sid, csid, (index - 1) & last_position(sid));
 }

@@ -32,7 +32,7 @@ static __always_inline enum reason remove_outer(ctx_t *ctx, struct packet *pkt, 
 		return REASON_TRUNCATED;
 	TRY(frame_pop(ctx, pkt, len, type));
 	note_exposed(pkt, len, table);
-	pkt->flags &= ~(PACKET_HOP_SPENT | PACKET_AUTHENTIC);
+	pkt->flags &= ~(PACKET_DECREMENTED | PACKET_AUTHENTIC);
 	return REASON_NONE;
 }
 

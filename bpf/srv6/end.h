@@ -31,7 +31,7 @@ static __always_inline enum reason advance(ctx_t *ctx, struct packet *pkt,
 	if (unlikely(!ip6_is_routable(segment)))
 		return REASON_MARTIAN;
 
-	TRY(spend_ip6_hop(pkt, ip));
+	TRY(decrement_hop_limit(pkt, ip));
 	srh->segments_left--;
 	ip->destination = *segment;
 	if (unlikely(sid->flavors & FLAVOR_PSP) && srh->segments_left == 0)
@@ -89,18 +89,18 @@ static __always_inline enum reason process_flavors(ctx_t *ctx, struct packet *pk
 						   const struct sid_entry *sid, bool *advanced)
 {
 	const struct srh *srh;
-	bool spent;
+	bool exhausted;
 
 	TRY(walk_to_srh(ctx, pkt));
 	srh = pkt->srh ? srh_of(ctx, pkt) : NULL;
 	if (!srh || sid->flags & SID_LAST)
 		return REASON_NONE;
-	spent = srh->segments_left == 0;
+	exhausted = srh->segments_left == 0;
 	TRY(inspect(ctx, pkt, sid));
 	*advanced = sid->flavors & FLAVOR_REPLACE_CSID && !sequence_has_ended(ctx, pkt, sid);
 	if (*advanced)
 		return advance_in_sequence(ctx, pkt, sid);
-	return sid->flavors & FLAVOR_USP && spent ? CALL(pop_srh)(ctx, pkt) : REASON_NONE;
+	return sid->flavors & FLAVOR_USP && exhausted ? CALL(pop_srh)(ctx, pkt) : REASON_NONE;
 }
 
 static __always_inline bool has_rare_flavor(const struct sid_entry *sid)

@@ -198,7 +198,7 @@ static __always_inline enum reason encapsulate(ctx_t *ctx, struct packet *pkt)
 
 	if (unlikely(!encap))
 		return REASON_INTERNAL;
-	TRY(spend_hop(ctx, pkt));
+	TRY(decrement_ttl(ctx, pkt));
 	if (unlikely(encap->flags & (ENCAP_INSERT | ENCAP_LIMITED))) {
 		limit_path(pkt, READ_ONCE(encap->mtu));
 		inserts = encap->flags & ENCAP_INSERT;

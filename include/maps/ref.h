@@ -17,8 +17,8 @@ enum ref_kind {
 	REF_NONE,
 	/* These end the pipeline. */
 	REF_ADJACENCY,
-	REF_WIRE,  /* the adjacency of an attachment circuit, which takes the frame as it is */
-	REF_LOCAL, /* the adjacency of the device that has the address */
+	REF_CIRCUIT, /* the adjacency of an attachment circuit, which takes the frame as it is */
+	REF_LOCAL,   /* the adjacency of the device that has the address */
 	/*
 	 * Only the kernel can forward it; the index is the reason to drop it if the kernel cannot
 	 * be given it.
@@ -82,7 +82,8 @@ static inline bool ref_names_adjacency(ref_t ref)
 	return (ref_kind(ref) >= REF_ADJACENCY && ref_kind(ref) <= REF_LOCAL) ||
 	       ref_kind(ref) == REF_ONLINK;
 }
-_Static_assert(REF_RUN(ADJACENCY, LOCAL) == (REF_BIT(ADJACENCY) | REF_BIT(WIRE) | REF_BIT(LOCAL)),
+_Static_assert(REF_RUN(ADJACENCY, LOCAL) ==
+		       (REF_BIT(ADJACENCY) | REF_BIT(CIRCUIT) | REF_BIT(LOCAL)),
 	       "each of these has the index of an adjacency");
 
 static inline bool ref_is_choice(ref_t ref)
@@ -91,7 +92,7 @@ static inline bool ref_is_choice(ref_t ref)
 }
 _Static_assert(REF_RUN(INDIRECT, SID) == (REF_BIT(INDIRECT) | REF_BIT(GROUP) | REF_BIT(CONDITION) |
 					  REF_BIT(ONLINK) | REF_BIT(SID)),
-	       "choose() follows every kind from REF_CELL to before REF_SID");
+	       "choose() follows every kind from REF_INDIRECT to before REF_SID");
 
 /* These two hold only for a reference that is not a node of the trie. */
 static inline bool ref_is_segment_routing(ref_t ref)

@@ -175,9 +175,10 @@ void check_vpn_rules(json_t *findings)
 static void check_vrf_filter(json_t *findings, const struct carried *carried,
 			     const struct link *vrf)
 {
-	const struct object *way_in = carried_in(carried, vrf->vrf_table, AF_INET)->decapsulating;
+	const struct object *decapsulating =
+		carried_in(carried, vrf->vrf_table, AF_INET)->decapsulating;
 
-	if (way_in && object_is_in_kernel(way_in) && rp_filter_of(vrf))
+	if (decapsulating && object_is_in_kernel(decapsulating) && rp_filter_of(vrf))
 		finding_add(
 			findings, SEVERITY_NOTE, "forwarding",
 			"%s: its rp_filter does not check the sources of what srbpf decapsulates",

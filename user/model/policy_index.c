@@ -4,7 +4,7 @@
 #include "model/mpls.h"
 #include "model/policy.h"
 
-static char *intent_key(uint32_t color, const struct addr *endpoint)
+static char *color_endpoint_key(uint32_t color, const struct addr *endpoint)
 {
 	return g_strdup_printf("color %u %s", color, addr_text(endpoint).s);
 }
@@ -44,7 +44,8 @@ static const GSList *find(struct validation *validation, char *key)
 	hash_for_each(struct policy, policy, model_objects(validation->model, KIND_POLICY)) {
 		if (!validation_sees(validation, &policy->object))
 			continue;
-		add(validation->policies, intent_key(policy->color, &policy->endpoint), policy);
+		add(validation->policies, color_endpoint_key(policy->color, &policy->endpoint),
+		    policy);
 		if (policy->bsid.given)
 			add(validation->policies, bsid_key(validation, &policy->bsid), policy);
 	}
@@ -64,7 +65,7 @@ static const struct policy *first_but(const GSList *policies, const struct polic
 const struct policy *validation_policy(struct validation *validation, uint32_t color,
 				       const struct addr *endpoint, const struct policy *other_than)
 {
-	return first_but(find(validation, intent_key(color, endpoint)), other_than);
+	return first_but(find(validation, color_endpoint_key(color, endpoint)), other_than);
 }
 
 const struct policy *validation_bound_policy(struct validation *validation,

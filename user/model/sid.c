@@ -137,7 +137,7 @@ static bool check_binding(const struct sid *sid, GError **error)
 	return true;
 }
 
-static bool check_way_on(const struct sid *sid, GError **error)
+static bool check_target(const struct sid *sid, GError **error)
 {
 	const struct behavior_info *behavior = &behaviors[sid->behavior];
 	const struct target *target = &sid->target;
@@ -162,7 +162,7 @@ static bool check(const struct object *object, GError **error)
 	if (sid->prefix.addr.family && !check_routable_ipv6("SID", &sid->prefix.addr, error))
 		return false;
 	return check_binding(sid, error) && check_flavors(sid, error) &&
-	       check_block_swap(sid, error) && check_way_on(sid, error);
+	       check_block_swap(sid, error) && check_target(sid, error);
 }
 
 static bool lies_in_locator(const struct sid *sid, const struct model *model, GError **error)

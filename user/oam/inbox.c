@@ -17,7 +17,7 @@ enum slot {
 struct inbox {
 	struct event *sockets[SLOTS];
 	uint16_t port;
-	void (*deliver)(const struct letter *letter, void *context);
+	void (*deliver)(const struct reception *reception, void *context);
 	void *context;
 };
 
@@ -27,7 +27,7 @@ union socket_address {
 	struct sockaddr_in6 ip6;
 };
 
-static void read_postmarks(struct msghdr *message, struct letter *letter)
+static void read_control(struct msghdr *message, struct reception *reception)
 {
 	struct timeval time;
 
@@ -35,9 +35,10 @@ static void read_postmarks(struct msghdr *message, struct letter *letter)
 	     mark = CMSG_NXTHDR(message, mark)) {
 		if (mark->cmsg_level == SOL_SOCKET) {
 			memcpy(&time, CMSG_DATA(mark), sizeof(time));
-			letter->when = time.tv_sec * G_USEC_PER_SEC + time.tv_usec;
+			reception->when = time.tv_sec * G_USEC_PER_SEC + time.tv_usec;
 		} else {
-			memcpy(&letter->hop_limit, CMSG_DATA(mark), sizeof(letter->hop_limit));
+			memcpy(&reception->hop_limit, CMSG_DATA(mark),
+			       sizeof(reception->hop_limit));
 		}
 	}
 }
@@ -46,30 +47,30 @@ static void on_readable(evutil_socket_t fd, G_GNUC_UNUSED short what, void *cont
 {
 	static uint8_t bytes[UINT16_MAX];
 	const struct inbox *inbox = context;
-	struct cmsghdr postmarks[8];
+	struct cmsghdr control[8];
 	union socket_address from;
 	struct msghdr message = {
 		.msg_name = &from,
 		.msg_namelen = sizeof(from),
 		.msg_iov = &(struct iovec){ bytes, sizeof(bytes) },
 		.msg_iovlen = 1,
-		.msg_control = postmarks,
-		.msg_controllen = sizeof(postmarks),
+		.msg_control = control,
+		.msg_controllen = sizeof(control),
 	};
 	ssize_t len = recvmsg(fd, &message, 0);
-	struct letter letter = { .is_icmp = fd != event_get_fd(inbox->sockets[SLOT_UDP]) };
+	struct reception reception = { .is_icmp = fd != event_get_fd(inbox->sockets[SLOT_UDP]) };
 	size_t header;
 
 	if (len <= 0)
 		return;
-	letter.from = from.any.sa_family == AF_INET ? addr_from(AF_INET, &from.ip4.sin_addr) :
-						      addr_from(AF_INET6, &from.ip6.sin6_addr);
+	reception.from = from.any.sa_family == AF_INET ? addr_from(AF_INET, &from.ip4.sin_addr) :
+							 addr_from(AF_INET6, &from.ip6.sin6_addr);
 	/* Only IPv4's raw sockets give the IP header too. */
-	header = letter.is_icmp && letter.from.family == AF_INET ? (*bytes & 0xf) * 4 : 0;
-	letter.bytes = bytes + header;
-	letter.len = len - header;
-	read_postmarks(&message, &letter);
-	inbox->deliver(&letter, inbox->context);
+	header = reception.is_icmp && reception.from.family == AF_INET ? (*bytes & 0xf) * 4 : 0;
+	reception.bytes = bytes + header;
+	reception.len = len - header;
+	read_control(&message, &reception);
+	inbox->deliver(&reception, inbox->context);
 }
 
 /* The kernel's timestamps keep the daemon's own delays out of the round-trip time. */
@@ -108,8 +109,8 @@ static bool open_sockets(struct event_base *loop, struct inbox *inbox, int famil
 }
 
 struct inbox *inbox_open(struct event_base *loop, int family,
-			 void (*deliver)(const struct letter *letter, void *context), void *context,
-			 GError **error)
+			 void (*deliver)(const struct reception *reception, void *context),
+			 void *context, GError **error)
 {
 	struct inbox *inbox = g_new(struct inbox, 1);
 

@@ -7,7 +7,7 @@
 
 #include "base/addr.h"
 
-struct letter {
+struct reception {
 	bool is_icmp; /* or else UDP's payload */
 	struct addr from;
 	int hop_limit;
@@ -20,8 +20,8 @@ struct inbox;
 
 /* `deliver` may close the inbox. `family` is that of the UDP socket; ICMP comes in for both. */
 struct inbox *inbox_open(struct event_base *loop, int family,
-			 void (*deliver)(const struct letter *letter, void *context), void *context,
-			 GError **error);
+			 void (*deliver)(const struct reception *reception, void *context),
+			 void *context, GError **error);
 /* Its UDP port. No other inbox has it, so it also serves as the ICMP identifier. */
 uint16_t inbox_port(const struct inbox *inbox);
 void inbox_close(struct inbox *inbox);

@@ -8,7 +8,7 @@
 #include "oam/rehearsal.h"
 
 /* The state of the checks on one request. */
-struct hearing {
+struct judgement {
 	const struct lsp_message *request;
 	const struct arrival *arrival;
 	const struct lsp_mapping *expected; /* the mapping from the previous hop, or NULL */
@@ -23,11 +23,11 @@ static uint32_t label_at(const struct label_stack *stack, unsigned int index)
 	return stack->entries[index] >> LABEL_SHIFT;
 }
 
-static bool rule(struct hearing *hearing, enum return_code code, unsigned int depth)
+static bool set_return_code(struct judgement *judgement, enum return_code code, unsigned int depth)
 {
 	if (code) {
-		hearing->reply->code = code;
-		hearing->reply->subcode = depth;
+		judgement->reply->code = code;
+		judgement->reply->subcode = depth;
 	}
 	return code;
 }
@@ -91,69 +91,69 @@ static struct label_stack segments_of(const struct label_stack *stack)
 	return segments;
 }
 
-static bool came_as_expected(const struct hearing *hearing)
+static bool came_as_expected(const struct judgement *judgement)
 {
-	const struct lsp_mapping *expected = hearing->expected;
+	const struct lsp_mapping *expected = judgement->expected;
 	struct label_stack said, got;
 
 	if (!expected || is_to_unknown(expected))
 		return true;
 	if (expected->interface.family &&
-	    !link_has_address(hearing->arrival->link, &expected->interface))
+	    !link_has_address(judgement->arrival->link, &expected->interface))
 		return false;
 	said = segments_of(&expected->labels);
-	got = segments_of(&hearing->arrival->labels);
-	return !expected->labels.count || hearing->arrival->popped ||
+	got = segments_of(&judgement->arrival->labels);
+	return !expected->labels.count || judgement->arrival->popped ||
 	       !memcmp(&said, &got, sizeof(said));
 }
 
 /*
  * The FEC at `depth`, where the bottom is 1. §4.4.1: below a Nil FEC at the top, none is checked.
  */
-static const struct fec *fec_at(const struct hearing *hearing, unsigned int depth)
+static const struct fec *fec_at(const struct judgement *judgement, unsigned int depth)
 {
 	static const struct fec nil = { .type = FEC_NIL };
-	const struct lsp_message *request = hearing->request;
+	const struct lsp_message *request = judgement->request;
 
 	if (depth > request->fec_count || request->fecs[0].type == FEC_NIL)
 		return &nil;
 	return &request->fecs[request->fec_count - depth];
 }
 
-static enum return_code check_end(const struct hearing *hearing, unsigned int depth)
+static enum return_code check_end(const struct judgement *judgement, unsigned int depth)
 {
-	return fec_check_end(fec_at(hearing, depth), hearing->popped, hearing->arrival->link);
+	return fec_check_end(fec_at(judgement, depth), judgement->popped, judgement->arrival->link);
 }
 
 /* Whether a segment must have ended here: its label was popped, by this node or the one before. */
-static bool follows_a_pop(const struct hearing *hearing)
+static bool follows_a_pop(const struct judgement *judgement)
 {
-	const struct lsp_mapping *expected = hearing->expected;
+	const struct lsp_mapping *expected = judgement->expected;
 
-	return hearing->popped != LABEL_IMPLICIT_NULL ||
+	return judgement->popped != LABEL_IMPLICIT_NULL ||
 	       (expected && expected->labels.count &&
 		label_at(&expected->labels, 0) == LABEL_IMPLICIT_NULL);
 }
 
 /* RFC 8287 §7.2: the FECs above `depth` are popped, if the lowest of them ends here. */
-static unsigned int count_ended(const struct hearing *hearing, unsigned int depth)
+static unsigned int count_ended(const struct judgement *judgement, unsigned int depth)
 {
-	unsigned int count = hearing->request->fec_count;
+	unsigned int count = judgement->request->fec_count;
 
-	return count > depth && !check_end(hearing, depth + 1) ? count - depth : 0;
+	return count > depth && !check_end(judgement, depth + 1) ? count - depth : 0;
 }
 
 /*
  * How many FECs the remaining labels stand for. §3.2.17: a Router Alert label may have a Nil FEC.
  */
-static unsigned int count_fecs(const struct hearing *hearing)
+static unsigned int count_fecs(const struct judgement *judgement)
 {
-	const struct label_stack *stack = &hearing->arrival->labels;
-	const struct lsp_message *request = hearing->request;
+	const struct label_stack *stack = &judgement->arrival->labels;
+	const struct lsp_message *request = judgement->request;
 	unsigned int depth = 0;
 
-	for (unsigned int i = stack->count; i-- > hearing->top;) {
-		if (i > hearing->top && label_at(stack, i - 1) == LABEL_ELI)
+	for (unsigned int i = stack->count; i-- > judgement->top;) {
+		if (i > judgement->top && label_at(stack, i - 1) == LABEL_ELI)
 			i--;
 		else if (label_at(stack, i) != LABEL_ROUTER_ALERT)
 			depth++;
@@ -165,7 +165,7 @@ static unsigned int count_fecs(const struct hearing *hearing)
 
 /* Where the path forks. */
 struct fork {
-	const struct hearing *hearing;
+	const struct judgement *judgement;
 	const struct fwd_node *node;
 	const GArray *downstreams;
 };
@@ -174,14 +174,14 @@ struct fork {
 static int mapping_for(const struct multipath_member *member, void *context)
 {
 	const struct fork *fork = context;
-	const struct arrival *arrival = fork->hearing->arrival;
-	struct label_stack stack = { .count = arrival->labels.count - fork->hearing->top };
+	const struct arrival *arrival = fork->judgement->arrival;
+	struct label_stack stack = { .count = arrival->labels.count - fork->judgement->top };
 	uint32_t *bottom = &stack.entries[stack.count - 1];
 	struct rehearsal left;
 
 	if (fork->downstreams->len == 1)
 		return 0;
-	memcpy(stack.entries, arrival->labels.entries + fork->hearing->top,
+	memcpy(stack.entries, arrival->labels.entries + fork->judgement->top,
 	       stack.count * sizeof(*stack.entries));
 	if (!member->address.family && stack.count > 1)
 		*bottom = member->label << LABEL_SHIFT | LABEL_BOTTOM;
@@ -206,18 +206,18 @@ static int mapping_for(const struct multipath_member *member, void *context)
 }
 
 /* §3.4.1.2 and §4.5.1: each label that a swap adds begins a tunnel, and so pushes a FEC. */
-static struct lsp_mapping mapping_onward(const struct hearing *hearing,
+static struct lsp_mapping mapping_onward(const struct judgement *judgement,
 					 const struct downstream *next)
 {
-	const struct label_stack *stack = &hearing->arrival->labels;
-	const uint32_t *top = &stack->entries[hearing->top];
-	struct lsp_mapping mapping = mapping_to(next, top + 1, stack->count - hearing->top - 1);
+	const struct label_stack *stack = &judgement->arrival->labels;
+	const uint32_t *top = &stack->entries[judgement->top];
+	struct lsp_mapping mapping = mapping_to(next, top + 1, stack->count - judgement->top - 1);
 
 	for (unsigned int i = 0; i < next->count; i++) {
 		mapping.labels.entries[i] |= *top & LABEL_TC;
 		mapping.pushes += i && downstream_has_segment(next, i);
 	}
-	mapping.is_old = hearing->request->mappings->is_old;
+	mapping.is_old = judgement->request->mappings->is_old;
 	return mapping;
 }
 
@@ -227,44 +227,45 @@ static bool changes_fecs(const struct lsp_mapping *mapping)
 }
 
 /* Step 4 */
-static void judge_transit(struct hearing *hearing, const struct fwd_node *node)
+static void judge_transit(struct judgement *judgement, const struct fwd_node *node)
 {
-	const struct label_stack *stack = &hearing->arrival->labels;
-	unsigned int top = hearing->top, depth = stack->count - top;
-	unsigned int fec_depth = count_fecs(hearing), pops = count_ended(hearing, fec_depth);
+	const struct label_stack *stack = &judgement->arrival->labels;
+	unsigned int top = judgement->top, depth = stack->count - top;
+	unsigned int fec_depth = count_fecs(judgement), pops = count_ended(judgement, fec_depth);
 	g_autoptr(GArray) downstreams = downstreams_of(node);
-	const struct lsp_mapping *asked = hearing->request->mappings;
-	struct lsp_message *reply = hearing->reply;
+	const struct lsp_mapping *asked = judgement->request->mappings;
+	struct lsp_message *reply = judgement->reply;
 
-	rule(hearing, RETURN_SWITCHED, depth);
-	if (hearing->expected && is_to_unknown(hearing->expected))
-		rule(hearing, RETURN_UPSTREAM_UNKNOWN, depth);
-	if (!node->usable && rule(hearing, RETURN_NO_FORWARDING, depth))
+	set_return_code(judgement, RETURN_SWITCHED, depth);
+	if (judgement->expected && is_to_unknown(judgement->expected))
+		set_return_code(judgement, RETURN_UPSTREAM_UNKNOWN, depth);
+	if (!node->usable && set_return_code(judgement, RETURN_NO_FORWARDING, depth))
 		return;
 	array_for_each(struct downstream, next, downstreams) {
 		struct lsp_mapping *mapping = &reply->mappings[reply->mapping_count];
 
 		if (next->is_edge && (depth > 1 || next->labels[0] != LABEL_IMPLICIT_NULL) &&
-		    rule(hearing, RETURN_NO_FORWARDING, depth))
+		    set_return_code(judgement, RETURN_NO_FORWARDING, depth))
 			return;
-		if (!hearing->request->mapping_count || reply->mapping_count == LSP_MAX_MAPPINGS)
+		if (!judgement->request->mapping_count || reply->mapping_count == LSP_MAX_MAPPINGS)
 			continue;
-		*mapping = mapping_onward(hearing, next);
+		*mapping = mapping_onward(judgement, next);
 		mapping->pops = pops;
 		reply->mapping_count++;
 		if (changes_fecs(mapping) && reply->code == RETURN_SWITCHED)
 			reply->code = RETURN_FEC_CHANGE;
 	}
-	multipath_share(&asked->multipath, hearing->arrival->packet->family, reply, mapping_for,
-			&(struct fork){ hearing, node, downstreams });
+	multipath_share(&asked->multipath, judgement->arrival->packet->family, reply, mapping_for,
+			&(struct fork){ judgement, node, downstreams });
 
-	if (!hearing->expected && !(hearing->request->flags & LSP_VALIDATE))
+	if (!judgement->expected && !(judgement->request->flags & LSP_VALIDATE))
 		return;
-	if (follows_a_pop(hearing) &&
-	    rule(hearing, check_end(hearing, fec_depth + 1), fec_depth + 1))
+	if (follows_a_pop(judgement) &&
+	    set_return_code(judgement, check_end(judgement, fec_depth + 1), fec_depth + 1))
 		return;
-	rule(hearing, fec_check_transit(fec_at(hearing, fec_depth), label_at(stack, top)),
-	     fec_depth);
+	set_return_code(judgement,
+			fec_check_transit(fec_at(judgement, fec_depth), label_at(stack, top)),
+			fec_depth);
 }
 
 /* §4.2: a sender may add a null, with its Nil FEC, to keep the request labelled to the end. */
@@ -283,21 +284,21 @@ static unsigned int count_shims(const struct lsp_message *request, const struct 
 }
 
 /* Step 3. Returns the forwarding node of the first label that is switched, or NULL. */
-static const struct fwd_node *pop_own_labels(struct hearing *hearing)
+static const struct fwd_node *pop_own_labels(struct judgement *judgement)
 {
-	const struct label_stack *stack = &hearing->arrival->labels;
+	const struct label_stack *stack = &judgement->arrival->labels;
 
-	for (; hearing->top < stack->count; hearing->top++) {
-		uint32_t label = label_at(stack, hearing->top);
+	for (; judgement->top < stack->count; judgement->top++) {
+		uint32_t label = label_at(stack, judgement->top);
 		const struct fwd_node *node = label_table_find(label);
 
 		if (!node || !fwd_only_pops(node))
 			return node;
 		if (label == LABEL_ELI)
-			hearing->top++;
+			judgement->top++;
 		else if (label != LABEL_ROUTER_ALERT &&
-			 hearing->top + hearing->shims < stack->count)
-			hearing->popped = label;
+			 judgement->top + judgement->shims < stack->count)
+			judgement->popped = label;
 	}
 	return NULL;
 }
@@ -306,7 +307,7 @@ void lsp_judge(const struct lsp_message *request, const struct arrival *arrival,
 	       struct lsp_message *reply)
 {
 	bool vouched = request->mapping_count && !is_to_all_routers(request->mappings);
-	struct hearing hearing = {
+	struct judgement judgement = {
 		.request = request,
 		.arrival = arrival,
 		.expected = vouched ? request->mappings : NULL,
@@ -314,16 +315,17 @@ void lsp_judge(const struct lsp_message *request, const struct arrival *arrival,
 		.shims = count_shims(request, &arrival->labels),
 		.reply = reply,
 	};
-	const struct fwd_node *node = pop_own_labels(&hearing);
-	unsigned int depth = arrival->labels.count - MIN(hearing.top, arrival->labels.count);
+	const struct fwd_node *node = pop_own_labels(&judgement);
+	unsigned int depth = arrival->labels.count - MIN(judgement.top, arrival->labels.count);
 
 	if (depth && !node)
-		rule(&hearing, RETURN_NO_LABEL, depth);
-	else if (!came_as_expected(&hearing))
-		rule(&hearing, RETURN_MAPPING_MISMATCH, depth);
+		set_return_code(&judgement, RETURN_NO_LABEL, depth);
+	else if (!came_as_expected(&judgement))
+		set_return_code(&judgement, RETURN_MAPPING_MISMATCH, depth);
 	else if (node)
-		judge_transit(&hearing, node);
+		judge_transit(&judgement, node);
 	else
-		rule(&hearing, check_end(&hearing, hearing.shims + 1) ?: RETURN_EGRESS,
-		     hearing.shims + 1);
+		set_return_code(&judgement,
+				check_end(&judgement, judgement.shims + 1) ?: RETURN_EGRESS,
+				judgement.shims + 1);
 }

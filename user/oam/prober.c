@@ -75,7 +75,7 @@ static void on_deadline(G_GNUC_UNUSED evutil_socket_t fd, G_GNUC_UNUSED short wh
 	settle(probe, response);
 }
 
-static void take_answer(struct prober *prober, uint32_t sequence, const struct letter *letter,
+static void take_answer(struct prober *prober, uint32_t sequence, const struct reception *reception,
 			struct response response)
 {
 	struct probe *probe = g_hash_table_lookup(prober->pending, key_of(sequence));
@@ -85,13 +85,13 @@ static void take_answer(struct prober *prober, uint32_t sequence, const struct l
 		return;
 	}
 	json_object_update_new(response.details,
-			       json_pack("{so sI si si}", "from", address_json(&letter->from),
-					 "rtt_us", MAX(letter->when - probe->sent_at, 0), "ttl",
-					 letter->hop_limit, "bytes", (int)letter->len));
+			       json_pack("{so sI si si}", "from", address_json(&reception->from),
+					 "rtt_us", MAX(reception->when - probe->sent_at, 0), "ttl",
+					 reception->hop_limit, "bytes", (int)reception->len));
 	settle(probe, response);
 }
 
-static void on_letter(const struct letter *letter, void *context)
+static void on_reception(const struct reception *reception, void *context)
 {
 	struct prober *prober = context;
 	enum probe_kind kind = prober->form.kind;
@@ -99,15 +99,16 @@ static void on_letter(const struct letter *letter, void *context)
 	struct icmp_reply icmp;
 	uint32_t sequence;
 
-	if (letter->is_icmp) {
-		if (icmp_reply_parse(&icmp, letter->from.family, letter->bytes, letter->len) &&
+	if (reception->is_icmp) {
+		if (icmp_reply_parse(&icmp, reception->from.family, reception->bytes,
+				     reception->len) &&
 		    probe_recognise(&prober->form, &icmp, &sequence))
 			take_answer(
-				prober, sequence, letter,
-				response_to_icmp(&icmp, letter->from.family, kind == PROBE_UDP));
-	} else if (kind == PROBE_LSP && lsp_message_parse(&lsp, letter->bytes, letter->len) &&
+				prober, sequence, reception,
+				response_to_icmp(&icmp, reception->from.family, kind == PROBE_UDP));
+	} else if (kind == PROBE_LSP && lsp_message_parse(&lsp, reception->bytes, reception->len) &&
 		   lsp.type == LSP_REPLY && lsp.handle == prober->form.request.handle) {
-		take_answer(prober, lsp.sequence, letter,
+		take_answer(prober, lsp.sequence, reception,
 			    response_to_lsp(&lsp, &prober->form.request));
 	}
 }
@@ -177,7 +178,7 @@ struct prober *prober_start(struct event_base *loop, const struct tool *tool,
 	if (!probe_path_build(&probe_path, options, 0, error))
 		return NULL;
 	*prober = (struct prober){ .tool = tool, .options = options, .audience = audience };
-	prober->inbox = inbox_open(loop, probe_path.source.family, on_letter, prober, error);
+	prober->inbox = inbox_open(loop, probe_path.source.family, on_reception, prober, error);
 	if (!prober->inbox)
 		return NULL;
 

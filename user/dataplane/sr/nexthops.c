@@ -31,7 +31,7 @@ static struct fwd_node *hop_node(const char *dev, const struct addr *via, char *
 				      "%s has no Ethernet header, so it carries no frames", dev);
 	node = adjacency_get_configured(
 		&(struct neighbor_key){ .ifindex = link->ifindex, .addr = *via });
-	return via->family ? node : fwd_plain(make_ref(REF_WIRE, ref_index(node->ref)), node);
+	return via->family ? node : fwd_plain(make_ref(REF_CIRCUIT, ref_index(node->ref)), node);
 }
 
 struct fwd_node *wire_node(const char *dev, char **obstacle)
