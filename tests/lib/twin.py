@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-"""A headend with two ways to its endpoint, either of which can be made to fail.
+"""A headend with two paths to its endpoint, either of which can be made to fail.
 
                       .-- north --.
     host ---- head --<             >-- tail        north and south are bridges

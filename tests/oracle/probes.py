@@ -109,7 +109,7 @@ class Aimer:
         return self._datagram(str(self.dice.choice(inside)))
 
     def _to_host(self):
-        """To the router itself: plain, or with an SRH that is spent or leads on."""
+        """To the router itself: plain, or with an SRH that is exhausted or leads on."""
         dice = self.dice
         self._enter(dice.choice(self.config.tables))
         link = self.link if dice.chance(0.6) else dice.choice(LINKS)

@@ -86,7 +86,7 @@ class Router:
         for link in LINKS:
             veth(self.namespace, link, self.far, link)
         self.far.ip(*(f"link set {link} up" for link in LINKS))
-        # XDP can redirect only to a peer that runs NAPI. One has none, for the detour through tc.
+        # XDP can redirect only to a peer that runs NAPI. One has none, for the tc fallback.
         for link in LINKS[:-1]:
             self.far.ethtool(link, gro=True)
         # A namespace's first VRF adds rules for good. Here each chassis has its own.

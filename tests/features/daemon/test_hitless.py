@@ -25,7 +25,7 @@ CONFIG = [f"sid add {SID} End", f"sid add {DECAP} End.DT4 table 100",
 MANY = [f"sid add fc00:0:1:1::{n:x} End" for n in range(1, 4200)]
 EXPIRED = srv6([SID, NEXT_SID], udp(4), hops=1)
 
-# A frame for each way through the programs, and the ports that it leaves by.
+# A frame for each path through the programs, and the ports that it leaves by.
 FLOWS = [(IN0.arriving(srv6([SID, NEXT_SID], udp(4, size=100))), [OUT0]),
          (IN0.arriving(outer(DECAP) / udp(4, size=100)), [OUT1]),
          (IN0.arriving(udp(4, size=100)), [OUT0]),

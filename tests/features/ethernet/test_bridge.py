@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-"""A bridge with three circuits and two peers: End.DT2U, End.DT2M, learning and flooding."""
+"""A bridge with three attachment circuits and two peers: End.DT2U, End.DT2M, learning, flooding."""
 import random
 import socket
 import struct
@@ -71,7 +71,7 @@ def expect_drop(lab, member, one, reason, **options):
 
 
 def expect_flood(lab, source, one, circuits=CIRCUITS, peers=PEERS):
-    """From a circuit."""
+    """From an attachment circuit."""
     expect(lab, source, one, *(other.gets(one) for other in circuits if other is not source),
            *(peer.is_flooded(one, 7 if source is TEN else 0) for peer in peers))
 

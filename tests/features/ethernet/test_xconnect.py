@@ -99,7 +99,7 @@ def test_end_dx2(lab):
                  lambda one: outer() / srh([NEXT_SID, SID], left=0, nh=NEXT_ETHERNET) / one):
         got = lab.exchange(*map(wrap, FRAMES), expect=len(FRAMES))
         assert got == [Sent(OUT1, one) for one in FRAMES]
-    # tc cannot cut a frame down to less than 34 bytes, and a wire would pad it to 60.
+    # tc cannot cut a frame down to less than 34 bytes, and Ethernet would pad it to 60.
     (runt,) = lab.exchange(towards(SID, frame(size=15)), expect=1)
     assert runt.frame.rstrip(b"\0") == frame(size=15)
     padded = IN0.arriving(towards(SID, frame())) + b"trailer"

@@ -17,7 +17,7 @@ def unfragmentable(family, size):
 
 
 def assert_fragments_of(packet, fragments):
-    """RFC 791 §3.2, with one hop spent."""
+    """RFC 791 §3.2, with the TTL decremented."""
     whole, data = IP(bytes(packet)), b""
     for raw in fragments:
         header, last = IP(raw), raw is fragments[-1]

@@ -58,7 +58,7 @@ def test_tc_stands_in_with_no_daemon(vpn):
     vpn.node.stop(signal.SIGKILL)
     vpn.remove_xdp()
     assert vpn.carries()
-    # A detour's mark is no way round, and nor is a guess at the rest of its header.
+    # Neither the tc fallback's mark nor a guess at the rest of its header gets a frame by.
     vpn.send_frames(*(ethernet(to, b"\xff\x5b" + bytes(4), CUSTOMER) for to in (IN0.mac, bytes(6))))
     assert not any(map(has_escaped, vpn.receive(1)))
     vpn.node.start()
@@ -125,7 +125,7 @@ def test_a_filter_that_cannot_be_passed_makes_the_port_faulty(vpn):
 
 @without_tcx
 def test_a_restart_with_filters_loses_nothing(vpn):
-    """Sixteen segments take a detour, which only the same daemon's tc program can finish."""
+    """Sixteen segments need the tc fallback, which only the same daemon's program can finish."""
     vpn.serve("native", steer(TO_NET[6], segments(16), "table 100"))
     frames = [IN0.arriving(udp(family, size=100)) for family in (4, 6)]
     with unharmed(vpn, {(IN0, one): vpn.exchange_frames(one, expect=1) for one in frames}):

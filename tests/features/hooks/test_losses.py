@@ -177,7 +177,7 @@ def test_a_cpu_with_no_transmit_queue_sends_by_way_of_tc():
 def test_pushes_and_detours_need_no_headroom(own_lab, props, headroom):
     lab, paths = own_lab, {f"10.2.{count}.1": segments(count) for count in range(1, 17)}
     lab.set_mtu(4000, IN0, OUT0, OUT1)
-    lab.outside.ethtool(OUT1, gro=False)  # so that it takes a detour
+    lab.outside.ethtool(OUT1, gro=False)  # so that it takes the tc fallback
     lab.ip(f"route add fc00:0:2::2 {OUT1.via()}")
     paths |= {to.replace("10.2", "10.3"): ["fc00:0:2::2", *path[1:]] for to, path in paths.items()}
     lab.configure(*(steer(f"{to}/32", path) for to, path in paths.items()))
@@ -207,7 +207,7 @@ def test_what_the_kernel_refuses_is_counted_by_its_own_node_only(own_lab, native
     for each in lab, native_lab:
         each.configure(f"sid add {SID} End")
     elsewhere = native_lab.node.drops()
-    with lab.node.paused():  # or it would learn to take a detour
+    with lab.node.paused():  # or it would learn to take the tc fallback
         lab.outside.ethtool(OUT0, gro=False)
         lab.send(*[packet] * 7)
     wait_until(lambda: lab.node.drops() == {"redirect_failed": 7}, "the refusals to be counted")

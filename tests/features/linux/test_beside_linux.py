@@ -50,7 +50,7 @@ def test_a_solicitation_for_a_proxied_address_is_the_kernels(lab):
         assert [one.port for one in lab.exchange(udp(6, proxied))] == [OUT0]
 
 
-def test_a_spent_srh_reaches_the_host(lab):
+def test_an_exhausted_srh_reaches_the_host(lab):
     """RFC 8754 §4.3.2, with seg6_enabled off or missing."""
     host, datagram = IN0.ip[6], UDP(sport=4000, dport=5000) / b"for the host"
     lab.configure(f"sid add {SID} End")

@@ -160,7 +160,7 @@ def test_an_unreachable_rule_is_answered_as_a_miss(native_lab, rules, family):
     assert lab.node.drops() - before == {"no_route": 1}
 
 
-def test_a_spent_srh_stays_on_where_a_rule_sends_the_hosts_address_away(native_lab, rules):
+def test_an_exhausted_srh_stays_on_where_a_rule_sends_the_hosts_address_away(native_lab, rules):
     lab, host = native_lab, IN0.ip[6]
     away, home = (srv6([NEXT_SID, host], UDP(sport=4000, dport=5000) / b"text", left=0, src=source)
                   for source in (FROM[6], OTHER[6]))

@@ -99,7 +99,7 @@ def test_psp_then_a_local_sid(hook, family):
     assert hook.run(srv6([SID, "fc00:0:1::2"], udp(family))) == sent(OUT0, forwarded(udp(family)))
 
 
-def test_usp_pops_a_spent_srh_and_goes_on_to_the_next(hook, sids):
+def test_usp_pops_an_exhausted_srh_and_goes_on_to_the_next(hook, sids):
     for before, after, at, link in CHAINS:
         template = bytes(before / srh([SID]) / after / srh([SID, *segments(2)]) / udp(4))
         for sid, flavors, port in sids:

@@ -149,7 +149,7 @@ def test_arg_fe2_is_in_the_argument_or_the_next_position(native_lab, form):
 
 
 def test_the_sequence_may_be_in_a_later_srh(hook, form):
-    """As after an SRH was inserted in front of it, and spent."""
+    """As after an SRH was inserted in front of it, and has no segments left."""
     hook.configure(form.locator(), form.local(OWN, "End flavors replace-csid"))
     packet = (outer(form.sid(OWN)) / srh([form.sid(OWN)])
               / srh([form.sid(OWN), form.packed(2, 3)]) / udp(4))

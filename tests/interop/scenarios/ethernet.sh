@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-# One wire between two hosts: H.Encaps.L2 and End.DX2 on srbpf, l2encap and End.DX2 on Linux.
+# One pseudowire between two hosts: H.Encaps.L2 and End.DX2 on srbpf, l2encap and End.DX2 on Linux.
 #
 #   host1 -- dut -- linux2 -- host2
 #
