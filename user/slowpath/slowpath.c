@@ -81,6 +81,16 @@ static void report(struct punt *punt)
 	icmp_report(punt, punt->reason);
 }
 
+/* No label says that a frame follows it, so a pseudowire's is found by what this node pushed. */
+static void complete_checksum(struct punt *punt)
+{
+	if (punt->own_type == htons(ETHERTYPE_FRAME) && punt->pushed < punt->len)
+		checksum_complete_offloaded(punt->own_type, punt->packet + punt->pushed,
+					    punt->len - punt->pushed);
+	else
+		checksum_complete_offloaded(punt->type, punt->packet, punt->len);
+}
+
 static int on_punt(void *context G_GNUC_UNUSED, void *record, size_t size G_GNUC_UNUSED)
 {
 	const struct punt *in_ring = record;
@@ -88,7 +98,7 @@ static int on_punt(void *context G_GNUC_UNUSED, void *record, size_t size G_GNUC
 
 	slow_path_counts.received++;
 	if (!(punt->flags & PUNT_PARTIAL) && punt->reason >= REASON_COUNT)
-		checksum_complete_offloaded(punt->type, punt->packet, punt->len);
+		complete_checksum(punt);
 
 	if (punt->reason < REASON_COUNT)
 		report(punt);

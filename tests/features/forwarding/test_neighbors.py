@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 """Next hops that are unknown, silent, changed or gone, and packets for the node itself."""
 import socket
+import struct
 
 import pytest
 from scapy.layers.inet6 import ICMPv6ND_NA, ICMPv6NDOptDstLLAddr
 from scapy.layers.l2 import ARP
+from scapy.utils import checksum
 
 from lib import icmp
+from lib.frames import frame
 from lib.lab import IN0, OUT0, OUT1
+from lib.mpls import stack
 from lib.packets import (NEXT_SID, SID, TO_NET, advanced, encapsulated, forwarded, ip, outer,
                          packed, srv6, steer, udp, unlabelled)
 from lib.wait import PATIENCE, wait_until
@@ -62,6 +66,19 @@ def test_a_cross_connect_waits_for_its_own_adjacency(lab):
     assert lab.exchange(TO_END) == []
     answer(lab, OUT1, 6, gateway)
     assert lab.receive(1) == [OUT1.leaving(advanced(TO_END), NEW_MAC)]
+
+
+def test_a_pseudowires_frame_that_waits_has_its_checksum_finished(native_lab):
+    """A sender that leaves the checksum to the hardware writes the sum of the pseudo-header."""
+    lab, gateway, packet = native_lab, OUT1.host(9)[6], bytes(udp(4))
+    pseudo = checksum(packet[12:20] + struct.pack("!HH", socket.IPPROTO_UDP, len(packet) - 20))
+    unfinished = packet[:26] + struct.pack("!H", pseudo ^ 0xffff) + packet[28:]
+    lab.ip(f"neigh flush to {gateway} dev out1")
+    lab.configure(f"xconnect add in0 labels 55 control-word via {gateway} dev out1")
+    assert lab.exchange_frames(frame(ethertype=0x0800, payload=unfinished)) == []
+    answer(lab, OUT1, 6, gateway)
+    sent, = lab.receive(1)
+    assert sent.packet == stack(55, ttl=255) + bytes(4) + frame(ethertype=0x0800, payload=packet)
 
 
 def test_a_silent_neighbour_is_reported(native_lab, family):
