@@ -6,13 +6,16 @@
 #include "kernel/ipsec.h"
 
 enum {
-	/* A look at a million routes takes a while, so it gets at most this share of the time. */
+	/*
+	 * Checking a million routes takes a while, so it gets at most one part in this many of the
+	 * time.
+	 */
 	DUTY_CYCLE = 100
 };
 
 static struct ipsec_watch *watch;
 static struct event *due;
-static GHashTable *told; /* a set of the findings that hold */
+static GHashTable *told; /* a set of the findings that have been logged and still hold */
 
 static GHashTable *texts_new(void)
 {
@@ -26,7 +29,7 @@ static void look_in(int64_t microseconds)
 	evtimer_add(due, &delay);
 }
 
-/* While there are policies it looks again and again, since the objects change too. */
+/* While there are policies it checks periodically, since srbpf's objects change too. */
 static void look(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 		 void *unused G_GNUC_UNUSED)
 {
@@ -48,7 +51,7 @@ static void look(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 		look_in(MAX(G_USEC_PER_SEC, DUTY_CYCLE * (g_get_monotonic_time() - start)));
 }
 
-/* The kernel feed has the same news, and needs a moment to step aside. */
+/* The kernel feed hears of the same change, and needs a moment to withdraw its objects. */
 static void on_policies(void)
 {
 	if (!evtimer_pending(due, NULL))

@@ -6,7 +6,7 @@
 #include "monitor/thread.h"
 
 enum {
-	/* Milliseconds after which a test packet is lost. */
+	/* Milliseconds after which an unanswered test packet counts as lost. */
 	TIMEOUT = 1000,
 	WINDOW = 128,
 };

@@ -7,7 +7,7 @@
 #include "monitor/thread.h"
 
 enum {
-	TURN = 64, /* datagrams, after which the timers have theirs */
+	TURN = 64, /* datagrams in one turn, after which the timers get to run */
 	MAX_PAYLOAD = 9216,
 	MAPPED_PREFIX = 12,
 };
@@ -92,7 +92,7 @@ static void set_options(int fd, bool timed, bool shared)
 		int level, name, value;
 	} options[] = {
 		{ SOL_IPV6, IPV6_V6ONLY, false },
-		{ SOL_IPV6, IPV6_FREEBIND, true }, /* a SID is no address of the kernel's */
+		{ SOL_IPV6, IPV6_FREEBIND, true }, /* a SID is not one of the kernel's addresses */
 		{ SOL_IPV6, IPV6_RECVPKTINFO, true },
 		{ SOL_IPV6, IPV6_RECVHOPLIMIT, true },
 		{ SOL_IPV6, IPV6_UNICAST_HOPS, PROBE_TTL },

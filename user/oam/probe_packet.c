@@ -11,7 +11,7 @@ enum {
 	LSP_SEQUENCE_ENDS = 16
 };
 
-/* RFC 8029 §4.3. Where the path forks, it cannot tell which neighbour to expect. */
+/* RFC 8029 §4.3. Where the path forks, the next hop is not known beforehand. */
 static struct lsp_mapping first_mapping(const struct probe_path *probe_path)
 {
 	g_autoptr(GArray) downstreams = downstreams_of(probe_path->node);
@@ -61,7 +61,7 @@ void probe_form_init(struct probe_form *form, const struct probe_options *option
 		request->mappings[request->mapping_count++] = first_mapping(probe_path);
 }
 
-/* A Pad TLV brings it up to `size`, to the next multiple of four. */
+/* A Pad TLV lengthens the request to `size`, rounded up to a multiple of four. */
 static GByteArray *build_request(const struct probe_form *form, const struct probe_path *probe_path,
 				 uint32_t sequence, uint8_t *filler)
 {

@@ -17,7 +17,7 @@
 /* The target that a probe takes, which may differ from the one that was given. */
 typedef struct plan {
 	struct target target;
-	GArray *made; /* the one array of the target's that is not borrowed, or NULL */
+	GArray *made; /* the only array of the target that is not borrowed, or NULL */
 } plan_t;
 
 static void plan_clear(struct plan *plan)
@@ -165,7 +165,7 @@ static bool wants_own_srh(const struct probe_path *probe_path, const struct targ
 	return !options->has_mode || addr_equal(last_segment(target), &probe_path->destination);
 }
 
-/* That of `srv6 set` comes first, since SIDs may take packets from no other. */
+/* The source of `srv6 set` is preferred, since SIDs may accept packets from no other. */
 static struct addr default_source(const struct probe_path *probe_path)
 {
 	const struct addr *srv6 = &model_srv6(installed_model())->source;
@@ -180,7 +180,7 @@ static bool choose_source(struct probe_path *probe_path, struct target *target,
 			  const struct probe_options *options, GError **error)
 {
 	probe_path->source = options->source;
-	/* Only a tunnel has a source apart from the probe's. */
+	/* Only a tunnel has a source address other than the probe's. */
 	if (probe_path->own_srh || !target->segments->len) {
 		probe_path->source =
 			probe_path->source.family ? probe_path->source : target->source;
@@ -205,7 +205,8 @@ static bool choose_source(struct probe_path *probe_path, struct target *target,
 }
 
 /*
- * RFC 9800 §6.5: a checksum covers the last destination, which REPLACE-CSID would add an index to.
+ * RFC 9800 §6.5: the checksum covers the final destination address. REPLACE-CSID would add an index
+ * to that address, so the last SID is not compressed.
  */
 static bool must_end_whole(const struct probe_path *probe_path)
 {
