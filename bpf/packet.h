@@ -24,10 +24,9 @@ enum packet_flag {
 	PACKET_ALERT = 1 << 7,	     /* it came under a Router Alert label */
 	PACKET_HASHED = 1 << 8,	     /* in the replication device: the skb has its hash */
 	PACKET_COPIED = 1 << 9,	     /* it has been copied for its O-flag */
-	PACKET_WRAPS_CUSTOMER =
-		1 << 10,	  /* it was PACKET_CUSTOMER until this node encapsulated it */
-	PACKET_LIMITED = 1 << 11, /* it has a `path_mtu` */
-	PACKET_TO_VRF = 1 << 15,  /* the kernel gets it as one that is sent to a VRF's device */
+	PACKET_WRAPS_CUSTOMER = 1 << 10, /* this node has encapsulated a PACKET_CUSTOMER */
+	PACKET_LIMITED = 1 << 11,	 /* it has a `path_mtu` */
+	PACKET_TO_VRF = 1 << 15, /* the kernel gets it as one that is sent to a VRF's device */
 };
 
 _Static_assert((int)PACKET_HMAC_REQUIRED == PORT_HMAC_REQUIRED, "a port hands it on as it is");

@@ -19,13 +19,9 @@ enum ref_kind {
 	REF_ADJACENCY,
 	REF_CIRCUIT, /* the adjacency of an attachment circuit, which takes the frame as it is */
 	REF_LOCAL,   /* the adjacency of the device that has the address */
-	/*
-	 * Only the kernel can forward it; the index is the reason to drop it if the kernel cannot
-	 * be given it.
-	 */
-	REF_KERNEL,
-	REF_DROP,  /* the reason */
-	REF_FLOOD, /* a bridge */
+	REF_KERNEL,  /* for the kernel to forward; the reason to drop it if that cannot be */
+	REF_DROP,    /* the reason */
+	REF_FLOOD,   /* a bridge */
 	/* These stand only in certain places. */
 	REF_PORT,   /* in `circuits`: the VLAN is an interface of its own */
 	REF_BRIDGE, /* after a SID that decapsulates Ethernet */
