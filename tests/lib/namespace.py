@@ -6,6 +6,7 @@ import fcntl
 import itertools
 import json
 import os
+import re
 import socket
 import struct
 import subprocess
@@ -14,7 +15,8 @@ from pathlib import Path
 from .wait import wait_until
 
 CLONE_NEWNET = 0x40000000
-SIOCGIFFLAGS, IFF_PROMISC = 0x8913, 0x100
+SIOCGIFFLAGS, IFF_RUNNING, IFF_PROMISC, RTF_LOCAL = 0x8913, 0x40, 0x100, 0x80000000
+NEW_IPV6_ADDRESS = r"^addr(?:ess)? (?:add|replace) ([0-9a-f]*:[0-9a-f:]*)(?:/\d+)? dev (\S+)"
 TAG_OFFLOADS = "txvlan", "tx-vlan-stag-hw-insert"
 COMMAND_TIMEOUT = 60
 OWN_NAMESPACE = "/proc/thread-self/ns/net"
@@ -102,6 +104,23 @@ class Namespace:
     def ip(self, *lines):
         """Run lines of ip(8), such as "link set lo up"."""
         self.run("ip", "-batch", "-", input="".join(f"{line}\n" for line in lines))
+        for address, name in re.findall(NEW_IPV6_ADDRESS, "\n".join(map(str, lines)), re.M):
+            self._await_local_route(address, name)
+
+    def _await_local_route(self, address, name):
+        """It comes from a work queue, which on a busy machine can be slower than the test."""
+        wanted = socket.inet_pton(socket.AF_INET6, address).hex()
+
+        def is_there():
+            with self.entered():
+                routes = Path("/proc/thread-self/net/ipv6_route").read_text().splitlines()
+            return any(route.startswith(f"{wanted} 80 ") and int(route.split()[8], 16) & RTF_LOCAL
+                       for route in routes)
+
+        # A link with no carrier gets none, nor one that the same lines have removed again.
+        with contextlib.suppress(OSError):
+            if self._flags(name) & IFF_RUNNING:
+                wait_until(is_there, f"a local route to {address}")
 
     def ip_json(self, words):
         return json.loads(self.run("ip", "-json", *words.split()).stdout)
@@ -109,10 +128,13 @@ class Namespace:
     def link(self, name):
         return self.ip_json(f"link show dev {name}")[0]
 
-    def is_promiscuous(self, name):
+    def _flags(self, name):
         with self.entered(), socket.socket() as sock:
             answer = fcntl.ioctl(sock, SIOCGIFFLAGS, struct.pack("40s", str(name).encode()))
-        return bool(struct.unpack_from("16xH", answer)[0] & IFF_PROMISC)
+        return struct.unpack_from("16xH", answer)[0]
+
+    def is_promiscuous(self, name):
+        return bool(self._flags(name) & IFF_PROMISC)
 
     def sysctl(self, settings):
         """Write settings named from below `net.`, and return what they were."""
