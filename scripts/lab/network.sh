@@ -92,7 +92,7 @@ answers_or_is_gone() {
 	srbpf "$1" status || ! kill -0 "$2"
 }
 
-# wait_until WHAT COMMAND...: for $patience seconds, or 60.
+# wait_until WHAT COMMAND...: for $patience seconds, or 60, with a $pause between tries.
 wait_until() {
 	local deadline=$((SECONDS + ${patience:-60}))
 	until "${@:2}" &>/dev/null; do
@@ -100,7 +100,7 @@ wait_until() {
 			echo "gave up waiting for $1" >&2
 			return 1
 		fi
-		sleep 0.05
+		sleep "${pause:-0.05}"
 	done
 }
 

@@ -1,10 +1,8 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 # Debian's FRR in the nodes of a lab, and checks of what srbpf is fed.
-# shellcheck disable=SC2154 # network.sh sets lab and lab_dir
+# shellcheck disable=SC2154 # network.sh sets lab and lab_dir, and guest patience
 
-# Routing protocols under emulation take their time.
-patience=300
 declare -A frr_modules=([zebra]=dplane_fpm_nl [pathd]=pathd_pcep)
 
 # run_frr NODE DAEMON [OPTION]...
@@ -15,12 +13,16 @@ run_frr() {
 
 # start_frr NODE DAEMON...: starts zebra and these, with standard input as their configuration.
 start_frr() {
-	local daemon
+	local daemon dir first=(zebra)
 	[[ -x /usr/lib/frr/zebra ]] || { echo "FRR is missing: run scripts/install-deps" && return 1; }
-	[[ -w /var/tmp ]] || mount -t tmpfs tmpfs /var/tmp
+	for dir in /var/tmp /var/lib/frr; do
+		[[ -w $dir || ! -d $dir ]] || mount -t tmpfs tmpfs "$dir"
+	done
+	# From FRR 9 on, a part of the configuration goes to the daemons by way of this one.
+	[[ ! -x /usr/lib/frr/mgmtd ]] || first=(mgmtd zebra)
 	install -d -o frr -g frr /run/frr "/run/frr/$lab-$1"
 	cat >"$lab_dir/$1.frr"
-	for daemon in zebra "${@:2}"; do
+	for daemon in "${first[@]}" "${@:2}"; do
 		run_frr "$1" "$daemon" ${frr_modules[$daemon]:+-M "${frr_modules[$daemon]}"}
 	done
 	vtysh -N "$lab-$1" -f "$lab_dir/$1.frr" &>>"$lab_dir/$1-frr.log"

@@ -21,7 +21,7 @@ scenario_build() {
 	wait_for_links
 	used_before=$(vmalloc_used)
 	on host1 ping -nqc 1 -W 5 10.0.1.1 >/dev/null || true # so that it knows its gateway
-	patience=300 start_srbpf dut < <(
+	start_srbpf dut < <(
 		echo "srv6 set source fc00:0:1::1"
 		echo "interface add to-host1 role edge table 100 mode tc"
 		echo "interface add to-linux2 role core mode tc"
@@ -77,7 +77,7 @@ scenario_run() {
 		echo 1 >"/sys/devices/system/cpu/cpu$cpu/online"
 	done
 	unaided send_from 1100 {1..7}
-	patience=120 wait_until "room for seven more CPUs' counters" has_loaded 2
+	wait_until "room for seven more CPUs' counters" has_loaded 2
 	check "CPUs that came online lost nothing, with the daemon stopped" has_carried_exactly 7701
 	send_from 10 {0..7}
 	check "nor once they have counters of their own" has_carried_exactly 7781
