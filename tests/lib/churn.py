@@ -21,10 +21,15 @@ NOUNS = ("srv6 mpls interface domain locator structure bridge node link template
 HISTORY = re.compile("packets|bytes|drops|learned|compute_microseconds")
 
 
+def _is_history(key, value):
+    """A port's `repairs` is a count since the start, but TI-LFA's is a list of present ones."""
+    return HISTORY.search(key) or key == "repairs" and isinstance(value, int)
+
+
 def _without_history(value):
     if isinstance(value, dict):
         return {key: _without_history(inner) for key, inner in value.items()
-                if not HISTORY.search(key)}
+                if not _is_history(key, inner)}
     return list(map(_without_history, value)) if isinstance(value, list) else value
 
 
