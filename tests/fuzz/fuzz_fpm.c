@@ -33,7 +33,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	nexthops_start();
 	route_lists_start();
 	rules_start();
-	feed.offers = offers_new(model, "fpm");
+	feed.rib = rib_new(model, "fpm");
 	zebra = zebra_new(&feed);
 	for (unsigned int i = 0; i < messages->len; i++) {
 		const struct nlmsghdr *message = messages->pdata[i];
@@ -44,11 +44,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		zebra_read(zebra, message);
 	}
 	zebra_settle(zebra);
-	offers_commit(feed.offers);
-	offers_describe(feed.offers, shown);
+	rib_commit(feed.rib);
+	rib_describe(feed.rib, shown);
 
 	zebra_free(zebra);
-	offers_free(feed.offers);
+	rib_free(feed.rib);
 	model_free(model);
 	event_base_free(feed.loop);
 	rules_stop();

@@ -4,14 +4,14 @@
 
 #include <event2/event.h>
 
-#include "feed/offers.h"
+#include "feed/rib.h"
 #include "model/feed.h"
 
 struct running_feed {
 	const struct feed *feed; /* for start(), which copies what it needs */
 	struct event_base *loop;
 	const struct model *model;
-	struct offers *offers;
+	struct rib *rib;
 	void *state; /* the driver's */
 
 	char *settings; /* its line and secret words */

@@ -37,13 +37,13 @@ static void commit_all(void)
 
 	hash_for_each(struct running_feed, feed, feeds.running) {
 		event_del(feed->commit_due);
-		vacated |= offers_commit(feed->offers);
+		vacated |= rib_commit(feed->rib);
 	}
 	/* What one has withdrawn may have stood in another's way. */
 	hash_for_each(struct running_feed, feed, feeds.running) {
 		if (vacated && g_hash_table_size(feeds.running) > 1)
-			offers_reconsider(feed->offers);
-		offers_commit(feed->offers);
+			rib_reconsider(feed->rib);
+		rib_commit(feed->rib);
 	}
 	for (size_t i = 0; i < G_N_ELEMENTS(derived); i++)
 		derived[i]->follow();
@@ -81,7 +81,7 @@ void feed_commit_now(struct running_feed *feed)
 void feed_caught_up(struct running_feed *feed)
 {
 	event_del(feed->hold_timer);
-	offers_sweep(feed->offers);
+	rib_sweep(feed->rib);
 	feed_commit_soon(feed);
 }
 
@@ -90,7 +90,7 @@ static void on_hold_over(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNU
 {
 	struct running_feed *feed = data;
 	int64_t until = g_get_monotonic_time() - (int64_t)feed->hold * G_USEC_PER_SEC;
-	int64_t next = offers_expire(feed->offers, until), left = next - until;
+	int64_t next = rib_expire(feed->rib, until), left = next - until;
 
 	if (next)
 		evtimer_add(feed->hold_timer,
@@ -100,7 +100,7 @@ static void on_hold_over(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNU
 
 void feed_hold(struct running_feed *feed)
 {
-	offers_mark(feed->offers);
+	rib_mark(feed->rib);
 	evtimer_add(feed->hold_timer, &(struct timeval){});
 }
 
@@ -111,7 +111,7 @@ static struct running_feed *running_new(const struct feed *configured)
 	feed->loop = feeds.loop;
 	feed->model = feeds.model;
 	feed->hold = configured->hold;
-	feed->offers = offers_new(feeds.model, configured->object.name);
+	feed->rib = rib_new(feeds.model, configured->object.name);
 	feed->hold_timer = evtimer_new(feeds.loop, on_hold_over, feed);
 	feed->commit_due = evtimer_new(feeds.loop, on_commit_due, feed);
 	g_hash_table_insert(feeds.running, g_strdup(configured->object.name), feed);
@@ -132,7 +132,7 @@ static void running_free(void *data)
 	stop_driver(feed);
 	event_free(feed->hold_timer);
 	event_free(feed->commit_due);
-	offers_free(feed->offers);
+	rib_free(feed->rib);
 	g_free(feed->settings);
 	g_free(feed->failure);
 	g_free(feed);
@@ -169,7 +169,7 @@ static void follow(const struct feed *configured)
 	} else if (feed->driver && feed->driver->reconfigured) {
 		feed->driver->reconfigured(feed);
 	}
-	offers_reconsider(feed->offers);
+	rib_reconsider(feed->rib);
 }
 
 static gboolean retire_if_deleted(void *name, void *value, void *unused G_GNUC_UNUSED)
@@ -179,9 +179,9 @@ static gboolean retire_if_deleted(void *name, void *value, void *unused G_GNUC_U
 	if (model_find(feeds.model, KIND_FEED, name))
 		return false;
 	stop_driver(feed);
-	offers_mark(feed->offers);
-	offers_sweep(feed->offers);
-	offers_commit(feed->offers);
+	rib_mark(feed->rib);
+	rib_sweep(feed->rib);
+	rib_commit(feed->rib);
 	return true;
 }
 
@@ -194,11 +194,11 @@ static void save_cache(bool forced)
 	bool changed = forced;
 
 	hash_for_each(struct running_feed, feed, feeds.running)
-		changed |= offers_take_changed(feed->offers);
+		changed |= rib_take_changed(feed->rib);
 	if (!changed)
 		return;
 	hash_for_each(struct running_feed, feed, feeds.running)
-		json_object_set_new(cache, feed->feed->object.name, offers_save(feed->offers));
+		json_object_set_new(cache, feed->feed->object.name, rib_save(feed->rib));
 	text = json_dumps(cache, JSON_COMPACT);
 	if (!g_file_set_contents_full(feeds.cache_path, text, -1, G_FILE_SET_CONTENTS_CONSISTENT,
 				      0600, &error))
@@ -246,7 +246,7 @@ void feeds_restore(struct event_base *loop, struct model *model, const char *sta
 		struct running_feed *feed = running_new(configured);
 
 		feed->feed = configured;
-		offers_restore(feed->offers, json_object_get(cache, configured->object.name));
+		rib_restore(feed->rib, json_object_get(cache, configured->object.name));
 	}
 	commit_all();
 }
@@ -270,6 +270,6 @@ char *feed_describe(const struct feed *configured, json_t *fields)
 	char *inactive =
 		feed->driver ? feed->driver->describe(feed, fields) : g_strdup(feed->failure);
 
-	offers_describe(feed->offers, fields);
+	rib_describe(feed->rib, fields);
 	return inactive;
 }

@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "base/rate.h"
 #include "command/protocol.h"
-#include "feed/bgp/rib.h"
+#include "feed/bgp/adj_rib_in.h"
 #include "feed/bgp/session.h"
 #include "feed/bgp/srpm.h"
 #include "feed/driver.h"
@@ -30,7 +30,7 @@ struct bgp_feed {
 static void announce(struct bgp_feed *bgp, const struct nlri *nlri,
 		     struct announcement *announcement)
 {
-	if (rib_announce(&bgp->peer, nlri, announcement))
+	if (adj_rib_in_announce(&bgp->peer, nlri, announcement))
 		return;
 	bgp->over_limit++;
 	if (!bgp->overflowed && rate_allows(&bgp->complaints))
@@ -51,7 +51,7 @@ static void on_refresh(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSE
 static void on_end_of_rib(struct bgp_feed *bgp, unsigned int family)
 {
 	bgp->families_told |= family;
-	rib_settle();
+	adj_rib_in_settle();
 	if (bgp->session.speakers.peer.families & ~bgp->families_told)
 		srpm_sweep(&bgp->peer, family == 1U << AFI_IPV4 ? AF_INET : AF_INET6);
 	else
@@ -76,13 +76,13 @@ static void on_update(struct session *session, const struct update *update)
 	if (update->malformed && rate_allows(&bgp->complaints))
 		complain_of(bgp, update);
 	array_for_each(struct nlri, nlri, update->withdrawn)
-		rib_withdraw(&bgp->peer, nlri);
+		adj_rib_in_withdraw(&bgp->peer, nlri);
 	array_for_each(struct nlri, nlri, update->announced) {
 		bgp->not_for_us += !update->announcement && !update->malformed;
 		if (update->announcement)
 			announce(bgp, nlri, update->announcement);
 		else
-			rib_withdraw(&bgp->peer, nlri);
+			adj_rib_in_withdraw(&bgp->peer, nlri);
 	}
 	if (update->end_of_rib)
 		on_end_of_rib(bgp, update->end_of_rib);
@@ -96,7 +96,7 @@ static void on_lost(struct session *session)
 	struct bgp_feed *bgp = (struct bgp_feed *)session;
 
 	bgp->sessions_lost++;
-	rib_settle();
+	adj_rib_in_settle();
 	/*
 	 * RFC 4724 §4.2: what is still held from the session before goes, and the time starts
 	 * anew.
@@ -104,7 +104,7 @@ static void on_lost(struct session *session)
 	if (bgp->peer.paths)
 		feed_caught_up(bgp->peer.feed);
 	feed_hold(bgp->peer.feed);
-	rib_forget(&bgp->peer);
+	adj_rib_in_forget(&bgp->peer);
 	bgp->families_told = 0;
 	bgp->overflowed = false;
 }
@@ -114,7 +114,7 @@ static void stop(struct running_feed *feed)
 	struct bgp_feed *bgp = feed->state;
 
 	session_stop(&bgp->session);
-	rib_leave(&bgp->peer);
+	adj_rib_in_leave(&bgp->peer);
 	event_free(bgp->refresh);
 	g_clear_pointer(&feed->state, g_free);
 }
@@ -133,7 +133,7 @@ static bool start(struct running_feed *feed, GError **error)
 	};
 	bgp->complaints = (struct rate){ .per_second = 1, .burst = 50 };
 	bgp->refresh = evtimer_new(feed->loop, on_refresh, bgp);
-	rib_join(&bgp->peer);
+	adj_rib_in_join(&bgp->peer);
 	if (session_start(&bgp->session, feed->feed, feed->loop, &handlers, error))
 		return true;
 	stop(feed);
@@ -165,8 +165,8 @@ static void reconfigured(struct running_feed *feed)
 {
 	on_demand_follow(); /* so that paths move at once from a policy that is no longer asked for
 			     */
-	rib_reconsider(&((struct bgp_feed *)feed->state)->peer);
-	rib_settle();
+	adj_rib_in_reconsider(&((struct bgp_feed *)feed->state)->peer);
+	adj_rib_in_settle();
 }
 
 const struct feed_driver bgp_driver = { start, stop, describe, reconfigured };

@@ -19,7 +19,7 @@ void binding_take(struct bindings *bindings, const struct home *home, const stru
 {
 	if (!bindings->taken)
 		bindings->taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-	g_hash_table_insert(bindings->taken, line_bsid(bsid), home->intent);
+	g_hash_table_insert(bindings->taken, line_bsid(bsid), home->bgp_policy);
 }
 
 static bool is_own(const struct object *owner, const struct home *home)
@@ -102,7 +102,7 @@ bool binding_is_available(struct bindings *bindings, const struct home *home,
 {
 	const struct segment *bsid = &tunnel->bsid;
 	g_autofree char *text = line_bsid(bsid), *name = line_bound_sid(tunnel);
-	const struct intent *claimant =
+	const struct bgp_policy *claimant =
 		bindings->taken ? g_hash_table_lookup(bindings->taken, text) : NULL;
 	const struct object *owner;
 
@@ -115,7 +115,7 @@ bool binding_is_available(struct bindings *bindings, const struct home *home,
 		owner = model_find(bindings->validation.model, KIND_SID, name);
 	if (!is_own(owner, home))
 		return refuse(error, "bsid %s is taken by '%s'", text, owner->line);
-	return !claimant || claimant == home->intent ||
+	return !claimant || claimant == home->bgp_policy ||
 	       refuse(error, "bsid %s is taken by the policy of color %u to %s", text,
 		      claimant->color, addr_text(&claimant->endpoint).s);
 }
@@ -144,7 +144,7 @@ const struct candidate *binding_allocator(const struct home *home)
 	const struct candidate *preferred = NULL;
 	struct path highest = {};
 
-	array_for_each(struct candidate, candidate, home->intent->candidates) {
+	array_for_each(struct candidate, candidate, home->bgp_policy->candidates) {
 		struct path rank;
 
 		if (!candidate->offered || !candidate->announcement->tunnel.bsid.given)
@@ -164,7 +164,7 @@ static bool is_held(const struct home *home, const struct path *path)
 {
 	if (!path || path->protocol_origin != ORIGIN_BGP || !path->object.origin)
 		return false;
-	array_for_each(struct candidate, candidate, home->intent->candidates)
+	array_for_each(struct candidate, candidate, home->bgp_policy->candidates)
 		if (candidate->distinguisher == path->discriminator)
 			return false;
 	return true;

@@ -3,11 +3,11 @@
 #pragma once
 
 #include "dataplane/sr/policy.h"
-#include "feed/bgp/intent.h"
+#include "feed/bgp/bgp_policy.h"
 
-/* An intent, and the policy that its paths go into. */
+/* An bgp_policy, and the policy that its paths go into. */
 struct home {
-	struct intent *intent;
+	struct bgp_policy *bgp_policy;
 	const struct policy_state *present; /* NULL if there is none yet */
 	char *name;
 	bool foreign; /* it is not of the BGP feeds' making, so its line is not theirs to write */
@@ -16,7 +16,7 @@ struct home {
 /* The values in use: those of the model, and those given out since it last changed. */
 struct bindings {
 	struct validation validation;
-	GHashTable *taken; /* a value's text, to its intent */
+	GHashTable *taken; /* a value's text, to its bgp_policy */
 };
 
 void bindings_clear(struct bindings *bindings);

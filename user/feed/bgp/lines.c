@@ -21,19 +21,20 @@ char *line_bound_sid(const struct tunnel *tunnel)
 	return g_strdup_printf("%s/%u", addr_text(&tunnel->bsid.sid).s, tunnel->csid.length);
 }
 
-char *line_policy_name(const struct intent *intent)
+char *line_policy_name(const struct bgp_policy *bgp_policy)
 {
-	return g_strdup_printf("bgp-%u-%s", intent->color, addr_text(&intent->endpoint).s);
+	return g_strdup_printf("bgp-%u-%s", bgp_policy->color, addr_text(&bgp_policy->endpoint).s);
 }
 
-char *line_policy(const struct intent *intent, const struct segment *bsid, bool drop_upon_invalid)
+char *line_policy(const struct bgp_policy *bgp_policy, const struct segment *bsid,
+		  bool drop_upon_invalid)
 {
-	g_autofree char *name = line_policy_name(intent);
+	g_autofree char *name = line_policy_name(bgp_policy);
 	g_autofree char *value = bsid ? line_bsid(bsid) : NULL;
 
-	return g_strdup_printf("policy add %s color %u endpoint %s%s%s%s", name, intent->color,
-			       addr_text(&intent->endpoint).s, value ? " bsid " : "", value ?: "",
-			       drop_upon_invalid ? " drop-upon-invalid" : "");
+	return g_strdup_printf("policy add %s color %u endpoint %s%s%s%s", name, bgp_policy->color,
+			       addr_text(&bgp_policy->endpoint).s, value ? " bsid " : "",
+			       value ?: "", drop_upon_invalid ? " drop-upon-invalid" : "");
 }
 
 char *line_binding(const char *policy, const struct tunnel *tunnel)

@@ -2,7 +2,7 @@
 /* What a peer has announced, in the command language. Every result is newly allocated. */
 #pragma once
 
-#include "feed/bgp/intent.h"
+#include "feed/bgp/bgp_policy.h"
 #include "model/topology.h"
 
 /* What this node adds to an announced path. */
@@ -13,9 +13,10 @@ struct path_context {
 };
 
 /* The name of the policy that the feeds make, the same whichever of them does. */
-char *line_policy_name(const struct intent *intent);
+char *line_policy_name(const struct bgp_policy *bgp_policy);
 /* `bsid` may be NULL. */
-char *line_policy(const struct intent *intent, const struct segment *bsid, bool drop_upon_invalid);
+char *line_policy(const struct bgp_policy *bgp_policy, const struct segment *bsid,
+		  bool drop_upon_invalid);
 /* Gives a binding SID to a policy whose own line is somebody else's, or a compressed one. */
 char *line_binding(const char *policy, const struct tunnel *tunnel);
 /* With its valid lists, or NULL. `invalid` says why, or tells of the first list left out. */

@@ -8,7 +8,7 @@
 #include "feed/bgp/lines.h"
 #include "feed/topology/on_demand.h"
 
-/* One pass over the intents, during which the model stands still. */
+/* One pass over the bgp_policies, during which the model stands still. */
 struct round {
 	const struct model *model;
 	const GSList *peers;
@@ -21,12 +21,12 @@ struct offer_key {
 	char s[128];
 };
 
-static struct offer_key policy_key(const char *what, const struct intent *intent)
+static struct offer_key policy_key(const char *what, const struct bgp_policy *bgp_policy)
 {
 	struct offer_key key;
 
-	g_snprintf(key.s, sizeof(key.s), "%s color %u endpoint %s", what, intent->color,
-		   addr_text(&intent->endpoint).s);
+	g_snprintf(key.s, sizeof(key.s), "%s color %u endpoint %s", what, bgp_policy->color,
+		   addr_text(&bgp_policy->endpoint).s);
 	return key;
 }
 
@@ -39,9 +39,9 @@ static struct offer_key path_key(const char *what, const struct nlri *nlri)
 	return key;
 }
 
-static struct nlri nlri_of(const struct intent *intent, const struct candidate *candidate)
+static struct nlri nlri_of(const struct bgp_policy *bgp_policy, const struct candidate *candidate)
 {
-	return (struct nlri){ candidate->distinguisher, intent->color, intent->endpoint };
+	return (struct nlri){ candidate->distinguisher, bgp_policy->color, bgp_policy->endpoint };
 }
 
 /* A line; or else why there is none; or, with neither, nothing. */
@@ -49,11 +49,11 @@ static void offer(const struct bgp_peer *peer, struct offer_key key, const char 
 		  const GError *why)
 {
 	if (line)
-		offers_put(peer->feed->offers, key.s, line);
+		rib_put(peer->feed->rib, key.s, line);
 	else if (why)
-		offers_leave_out(peer->feed->offers, key.s, key.s, why->message);
+		rib_leave_out(peer->feed->rib, key.s, key.s, why->message);
 	else
-		offers_withdraw(peer->feed->offers, key.s);
+		rib_withdraw(peer->feed->rib, key.s);
 }
 
 void srpm_withdraw_path(const struct bgp_peer *peer, const struct nlri *nlri)
@@ -71,20 +71,20 @@ static bool is_of_family(const char *key, const void *family)
 
 void srpm_sweep(const struct bgp_peer *peer, int family)
 {
-	offers_sweep_some(peer->feed->offers, is_of_family, &family);
+	rib_sweep_some(peer->feed->rib, is_of_family, &family);
 	feed_commit_soon(peer->feed);
 }
 
 /* §6.2 and §6.2.3 of RFC 9256 want to hear of a binding SID that is not available. */
 static void alert(const struct home *home, const GError *why)
 {
-	struct intent *intent = home->intent;
+	struct bgp_policy *bgp_policy = home->bgp_policy;
 
-	intent->watched = true;
-	if (!g_strcmp0(intent->alert, why->message))
+	bgp_policy->watched = true;
+	if (!g_strcmp0(bgp_policy->alert, why->message))
 		return;
-	g_free(intent->alert);
-	intent->alert = g_strdup(why->message);
+	g_free(bgp_policy->alert);
+	bgp_policy->alert = g_strdup(why->message);
 	log_warning("policy %s: %s", home->name, why->message);
 }
 
@@ -96,7 +96,7 @@ static bool has_room(struct round *round, const struct home *home, GError **erro
 		return refuse(error, "another policy has the name %s", home->name);
 	if (round->policies < MAX_POLICIES)
 		return true;
-	home->intent->watched = true;
+	home->bgp_policy->watched = true;
 	return refuse(error, "more than the limit of %u policies", MAX_POLICIES);
 }
 
@@ -129,18 +129,18 @@ static bool is_usable(struct round *round, const struct home *home,
 /* Takes the I flag to a policy whose line is somebody else's, unless the path does that itself. */
 static void offer_flag(const struct home *home, const struct candidate *candidate, bool by_path)
 {
-	struct nlri nlri = nlri_of(home->intent, candidate);
+	struct nlri nlri = nlri_of(home->bgp_policy, candidate);
 	g_autofree char *empty = candidate->drops && home->foreign && !by_path ?
 					 line_empty_path(home->name, candidate) :
 					 NULL;
 
-	home->intent->watched |= empty && candidate->offered;
+	home->bgp_policy->watched |= empty && candidate->offered;
 	offer(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
 }
 
 static void offer_path(struct round *round, const struct home *home, struct candidate *candidate)
 {
-	struct nlri nlri = nlri_of(home->intent, candidate);
+	struct nlri nlri = nlri_of(home->bgp_policy, candidate);
 	const struct tunnel *tunnel = &candidate->announcement->tunnel;
 	struct template template;
 	bool has_template = template_for(round->model, nlri.color, &nlri.endpoint, true, &template);
@@ -175,10 +175,10 @@ static const struct tunnel *choose_bsid(struct round *round, const struct home *
 
 	if (!tunnel)
 		return NULL;
-	array_for_each(struct candidate, other, home->intent->candidates)
+	array_for_each(struct candidate, other, home->bgp_policy->candidates)
 		if (other->offered && other->announcement->tunnel.bsid.given &&
 		    !same_bsid(&other->announcement->tunnel.bsid, &tunnel->bsid))
-			home->intent->watched = true;
+			home->bgp_policy->watched = true;
 	if (home->foreign && !tunnel->csid.flavor &&
 	    same_bsid(&home->present->policy->bsid, &tunnel->bsid))
 		return NULL;
@@ -198,7 +198,7 @@ static bool needs_policy(const struct candidate *candidate)
 /* Every peer with a path in the policy offers it, so that it outlasts any one of them. */
 static void offer_policy(struct round *round, const struct home *home)
 {
-	struct intent *intent = home->intent;
+	struct bgp_policy *bgp_policy = home->bgp_policy;
 	g_autoptr(GError) why = NULL;
 	const struct tunnel *bound = choose_bsid(round, home, &why);
 	/* With no argument a NEXT-CSID acts as a policy's own SID does, and a REPLACE-CSID not. */
@@ -207,27 +207,27 @@ static void offer_policy(struct round *round, const struct home *home)
 	g_autofree char *policy = NULL, *binding = NULL;
 	bool drops = false, any = false;
 
-	array_for_each(struct candidate, candidate, intent->candidates) {
+	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
 		any |= needs_policy(candidate);
 		drops |= candidate->drops;
 	}
 	if (home_has_held_path(home) && home->present->policy->drop_upon_invalid) {
 		drops = true; /* it may have been that path's wish */
-		intent->watched = true;
+		bgp_policy->watched = true;
 	}
 	if (binding_is_held(home)) {
 		bsid = home->present->policy->bsid.given ? &home->present->policy->bsid : NULL;
-		intent->watched = true;
+		bgp_policy->watched = true;
 	}
 	if (!home->foreign)
-		policy = line_policy(intent, bsid, drops);
+		policy = line_policy(bgp_policy, bsid, drops);
 	if (bound && (home->foreign || bound->csid.flavor))
 		binding = line_binding(home->name, bound);
-	array_for_each(struct candidate, candidate, intent->candidates) {
+	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
 		if (!needs_policy(candidate))
 			continue;
-		offer(candidate->peer, policy_key("policy", intent), policy, NULL);
-		offer(candidate->peer, policy_key("bsid of", intent), binding, why);
+		offer(candidate->peer, policy_key("policy", bgp_policy), policy, NULL);
+		offer(candidate->peer, policy_key("bsid of", bgp_policy), binding, why);
 	}
 	round->policies += any && !home->present;
 }
@@ -235,8 +235,8 @@ static void offer_policy(struct round *round, const struct home *home)
 static void make(struct round *round, const struct home *home)
 {
 	/* Another feed's policy may go at any time. */
-	home->intent->watched = home->foreign && home->present->policy->object.origin;
-	array_for_each(struct candidate, candidate, home->intent->candidates) {
+	home->bgp_policy->watched = home->foreign && home->present->policy->object.origin;
+	array_for_each(struct candidate, candidate, home->bgp_policy->candidates) {
 		candidate->offered = candidate->drops = false;
 		if (candidate->best == candidate)
 			offer_path(round, home, candidate);
@@ -261,10 +261,10 @@ static bool is_installed(const struct home *home, const struct candidate *candid
 /* What is withdrawn or outdone goes; and so does a held path that another peer has announced. */
 static void retract(struct round *round, const struct home *home)
 {
-	const struct intent *intent = home->intent;
+	const struct bgp_policy *bgp_policy = home->bgp_policy;
 
-	array_for_each(struct candidate, candidate, intent->candidates) {
-		struct nlri nlri = nlri_of(intent, candidate);
+	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
+		struct nlri nlri = nlri_of(bgp_policy, candidate);
 
 		if (candidate->offered)
 			offer_flag(home, candidate, is_installed(home, candidate));
@@ -275,8 +275,8 @@ static void retract(struct round *round, const struct home *home)
 			if (peer->data != candidate->peer)
 				srpm_withdraw_path(peer->data, &nlri);
 	}
-	array_for_each(struct candidate, candidate, intent->candidates) {
-		struct nlri nlri = nlri_of(intent, candidate);
+	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
+		struct nlri nlri = nlri_of(bgp_policy, candidate);
 		g_autoptr(GError) why = NULL;
 
 		if (!candidate->announcement || candidate->best == candidate)
@@ -287,9 +287,9 @@ static void retract(struct round *round, const struct home *home)
 	}
 }
 
-static bool offers_policy(const struct intent *intent, const struct bgp_peer *peer)
+static bool peer_needs_policy(const struct bgp_policy *bgp_policy, const struct bgp_peer *peer)
 {
-	array_for_each(struct candidate, candidate, intent->candidates)
+	array_for_each(struct candidate, candidate, bgp_policy->candidates)
 		if (candidate->peer == peer && needs_policy(candidate))
 			return true;
 	return false;
@@ -309,36 +309,36 @@ static bool has_held_path(const struct home *home, const struct bgp_peer *peer)
  */
 static void tidy(struct round *round, const struct home *home)
 {
-	struct intent *intent = home->intent;
+	struct bgp_policy *bgp_policy = home->bgp_policy;
 	g_autoptr(GSList) waiting = NULL;
 
-	if (intent->watched)
+	if (bgp_policy->watched)
 		offer_policy(round, home); /* now that the active path is known */
-	for (unsigned int i = intent->candidates->len; i-- > 0;) {
+	for (unsigned int i = bgp_policy->candidates->len; i-- > 0;) {
 		const struct candidate *candidate =
-			&g_array_index(intent->candidates, struct candidate, i);
+			&g_array_index(bgp_policy->candidates, struct candidate, i);
 		struct bgp_peer *peer = candidate->peer;
 
-		if (!offers_policy(intent, peer) && !g_slist_find(waiting, peer)) {
+		if (!peer_needs_policy(bgp_policy, peer) && !g_slist_find(waiting, peer)) {
 			if (has_held_path(home, peer)) {
 				waiting = g_slist_prepend(waiting, peer);
-				intent->watched = true;
+				bgp_policy->watched = true;
 				continue;
 			}
-			offer(peer, policy_key("policy", intent), NULL, NULL);
-			offer(peer, policy_key("bsid of", intent), NULL, NULL);
+			offer(peer, policy_key("policy", bgp_policy), NULL, NULL);
+			offer(peer, policy_key("bsid of", bgp_policy), NULL, NULL);
 		}
 		if (!candidate->announcement)
-			g_array_remove_index(intent->candidates, i);
+			g_array_remove_index(bgp_policy->candidates, i);
 	}
-	if (!intent->watched)
-		g_clear_pointer(&intent->alert, g_free);
+	if (!bgp_policy->watched)
+		g_clear_pointer(&bgp_policy->alert, g_free);
 }
 
-static struct home home_of(struct intent *intent)
+static struct home home_of(struct bgp_policy *bgp_policy)
 {
-	struct home home = { intent, policy_find(intent->color, &intent->endpoint),
-			     line_policy_name(intent), false };
+	struct home home = { bgp_policy, policy_find(bgp_policy->color, &bgp_policy->endpoint),
+			     line_policy_name(bgp_policy), false };
 	const struct policy *policy = home.present ? home.present->policy : NULL;
 
 	if (policy && (!policy->object.origin || !g_str_equal(policy->name, home.name))) {
@@ -349,7 +349,7 @@ static struct home home_of(struct intent *intent)
 	return home;
 }
 
-static void run_round(GHashTable *intents, const GSList *peers,
+static void run_round(GHashTable *bgp_policies, const GSList *peers,
 		      void (*step)(struct round *round, const struct home *home))
 {
 	struct running_feed *feed = ((const struct bgp_peer *)peers->data)->feed;
@@ -361,8 +361,8 @@ static void run_round(GHashTable *intents, const GSList *peers,
 		.policies = g_hash_table_size(model_objects(model, KIND_POLICY)),
 	};
 
-	hash_for_each(struct intent, intent, intents) {
-		struct home home = home_of(intent);
+	hash_for_each(struct bgp_policy, bgp_policy, bgp_policies) {
+		struct home home = home_of(bgp_policy);
 
 		step(&round, &home);
 		g_free(home.name);
@@ -372,9 +372,9 @@ static void run_round(GHashTable *intents, const GSList *peers,
 }
 
 /* What is new is in before what is old goes, even if they are from different peers. */
-void srpm_settle(GHashTable *intents, const GSList *peers)
+void srpm_settle(GHashTable *bgp_policies, const GSList *peers)
 {
-	run_round(intents, peers, make);
-	run_round(intents, peers, retract);
-	run_round(intents, peers, tidy);
+	run_round(bgp_policies, peers, make);
+	run_round(bgp_policies, peers, retract);
+	run_round(bgp_policies, peers, tidy);
 }

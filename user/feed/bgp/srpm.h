@@ -2,10 +2,11 @@
 /* Hands the best paths to the SR Policy Module (RFC 9830 §4.2.2), as the offers of their feeds. */
 #pragma once
 
-#include "feed/bgp/intent.h"
+#include "feed/bgp/bgp_policy.h"
 
-/* Brings the offers for a set of intents up to date, and drops the candidates that are gone. */
-void srpm_settle(GHashTable *intents, const GSList *peers);
+/* Brings the offers for a set of bgp_policies up to date, and drops the candidates that are gone.
+ */
+void srpm_settle(GHashTable *bgp_policies, const GSList *peers);
 void srpm_withdraw_path(const struct bgp_peer *peer, const struct nlri *nlri);
 /* RFC 4724 §4.2: what is still held for endpoints of one family goes. */
 void srpm_sweep(const struct bgp_peer *peer, int family);

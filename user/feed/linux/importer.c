@@ -30,9 +30,9 @@ static void offer(struct importer *importer, const char *name, const struct rout
 		line && importer->objection ? importer->objection(key, route) : NULL;
 
 	if (line && !objection)
-		offers_put(importer->feed->offers, name, line);
+		rib_put(importer->feed->rib, name, line);
 	else
-		offers_leave_out(importer->feed->offers, name, name, objection ?: error->message);
+		rib_leave_out(importer->feed->rib, name, name, objection ?: error->message);
 }
 
 void importer_read(struct importer *importer, const struct route_key *key)
@@ -43,7 +43,7 @@ void importer_read(struct importer *importer, const struct route_key *key)
 	if (route_is_sr(route)) {
 		offer(importer, name, key, route);
 		g_hash_table_add(importer->keys, g_memdup2(key, sizeof(*key)));
-	} else if (offers_withdraw(importer->feed->offers, name)) {
+	} else if (rib_withdraw(importer->feed->rib, name)) {
 		g_hash_table_remove(importer->keys, key);
 	} else {
 		return;

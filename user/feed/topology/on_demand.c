@@ -7,7 +7,7 @@
 #include "command/constraints.h"
 #include "dataplane/sr/policy.h"
 #include "feed/driver.h"
-#include "feed/offers.h"
+#include "feed/rib.h"
 #include "model/ethernet.h"
 #include "model/label.h"
 
@@ -27,39 +27,40 @@ static const size_t targets[KIND_COUNT] = {
 	[KIND_LABEL] = offsetof(struct label, target),
 };
 
-struct intent {
+struct color_endpoint {
 	uint32_t color;
 	struct addr endpoint;
 	uint8_t zero[3];
 };
 
-DEFINE_HASH_KEY(intent, struct intent)
+DEFINE_HASH_KEY(color_endpoint, struct color_endpoint)
 
 static struct {
 	struct model *model;
-	struct offers *offers;
+	struct rib *rib;
 	uint64_t generation;
-	GHashTable *asked; /* intents with a template, each to the name of its host or to NULL */
+	GHashTable *asked; /* those that have a template, each to the name of its host or to NULL */
 } on_demand;
 
 static void on_demand_start(struct event_base *loop G_GNUC_UNUSED, struct model *model)
 {
 	on_demand.model = model;
-	on_demand.offers = offers_new(model, ORIGIN);
+	on_demand.rib = rib_new(model, ORIGIN);
 	on_demand.generation = colors_generation() - 1;
-	on_demand.asked = g_hash_table_new_full(intent_hash, intent_equal, g_free, g_free);
+	on_demand.asked =
+		g_hash_table_new_full(color_endpoint_hash, color_endpoint_equal, g_free, g_free);
 }
 
 static void on_demand_stop(void)
 {
-	g_clear_pointer(&on_demand.offers, offers_free);
+	g_clear_pointer(&on_demand.rib, rib_free);
 	g_clear_pointer(&on_demand.asked, g_hash_table_unref);
 }
 
 /* The policy that a feed has made already, for the dynamic path to join (RFC 9256 §8.5). */
-static const char *host_of(const struct intent *intent)
+static const char *host_of(const struct color_endpoint *wanted)
 {
-	const struct policy_state *state = policy_find(intent->color, &intent->endpoint);
+	const struct policy_state *state = policy_find(wanted->color, &wanted->endpoint);
 	const char *origin = state ? state->policy->object.origin : NULL;
 
 	return origin && !g_str_equal(origin, ORIGIN) ? state->policy->name : NULL;
@@ -68,11 +69,11 @@ static const char *host_of(const struct intent *intent)
 static bool any_has_moved(void)
 {
 	GHashTableIter asked;
-	void *intent, *host;
+	void *wanted, *host;
 
 	g_hash_table_iter_init(&asked, on_demand.asked);
-	while (g_hash_table_iter_next(&asked, &intent, &host))
-		if (g_strcmp0(host, host_of(intent)) != 0)
+	while (g_hash_table_iter_next(&asked, &wanted, &host))
+		if (g_strcmp0(host, host_of(wanted)) != 0)
 			return true;
 	return false;
 }
@@ -97,38 +98,39 @@ bool template_for(const struct model *model, uint32_t color, const struct addr *
 	return true;
 }
 
-static void offer(const struct intent *intent)
+static void offer(const struct color_endpoint *wanted)
 {
-	g_autofree char *color = g_strdup_printf("%u", intent->color);
-	struct addr_text endpoint = addr_text(&intent->endpoint);
+	g_autofree char *color = g_strdup_printf("%u", wanted->color);
+	struct addr_text endpoint = addr_text(&wanted->endpoint);
 	g_autofree char *name = g_strdup_printf("color-%s-%s", color, endpoint.s);
 	g_autofree char *path_key = g_strconcat("path of ", name, NULL);
 	g_autoptr(GString) line = g_string_new(NULL);
-	const char *host = host_of(intent);
+	const char *host = host_of(wanted);
 	struct template template;
 
-	if (!addr_is_unicast(&intent->endpoint) ||
-	    !template_for(on_demand.model, intent->color, &intent->endpoint, false, &template))
+	if (!addr_is_unicast(&wanted->endpoint) ||
+	    !template_for(on_demand.model, wanted->color, &wanted->endpoint, false, &template))
 		return;
 	if (lacks_discriminator(&template.monitor))
 		log_warning("template %s needs a remote-discriminator for its path to %s", color,
 			    endpoint.s);
-	g_hash_table_insert(on_demand.asked, g_memdup2(intent, sizeof(*intent)), g_strdup(host));
+	g_hash_table_insert(on_demand.asked, g_memdup2(wanted, sizeof(*wanted)), g_strdup(host));
 	g_string_printf(line, "policy add %s color %s endpoint %s%s", name, color, endpoint.s,
 			template.drop_upon_invalid ? " drop-upon-invalid" : "");
 	if (!host)
-		offers_put(on_demand.offers, name, line->str);
+		rib_put(on_demand.rib, name, line->str);
 
 	words_append(g_string_assign(line, "path add"), host ?: name);
 	g_string_append_printf(line, " preference %d dynamic", PREFERENCE);
 	template_print_constraints(&template, line);
 	template_print_settings(&template, false, line);
-	offers_put(on_demand.offers, path_key, line->str);
+	rib_put(on_demand.rib, path_key, line->str);
 }
 
 static void offer_all(void)
 {
-	g_autoptr(GHashTable) seen = g_hash_table_new_full(intent_hash, intent_equal, g_free, NULL);
+	g_autoptr(GHashTable) seen =
+		g_hash_table_new_full(color_endpoint_hash, color_endpoint_equal, g_free, NULL);
 
 	for (enum kind kind = 0; kind < KIND_COUNT; kind++) {
 		if (!targets[kind])
@@ -137,13 +139,14 @@ static void offer_all(void)
 			const struct target *target = (void *)(object + targets[kind]);
 
 			for (unsigned int i = 0; i < set_size(target->colors); i++) {
-				struct intent intent = { g_array_index(target->colors, uint32_t, i),
-							 .endpoint = target->endpoint };
+				struct color_endpoint wanted = { g_array_index(target->colors,
+									       uint32_t, i),
+								 .endpoint = target->endpoint };
 
-				if (g_hash_table_contains(seen, &intent))
+				if (g_hash_table_contains(seen, &wanted))
 					continue;
-				g_hash_table_add(seen, g_memdup2(&intent, sizeof(intent)));
-				offer(&intent);
+				g_hash_table_add(seen, g_memdup2(&wanted, sizeof(wanted)));
+				offer(&wanted);
 			}
 		}
 	}
@@ -154,13 +157,13 @@ void on_demand_follow(void)
 	if (on_demand.generation != colors_generation() || any_has_moved()) {
 		g_hash_table_remove_all(on_demand.asked);
 		on_demand.generation = colors_generation();
-		offers_mark(on_demand.offers);
+		rib_mark(on_demand.rib);
 		if (g_hash_table_size(model_objects(on_demand.model, KIND_TEMPLATE)))
 			offer_all();
-		offers_sweep(on_demand.offers);
+		rib_sweep(on_demand.rib);
 	}
-	offers_reconsider(on_demand.offers);
-	offers_commit(on_demand.offers);
+	rib_reconsider(on_demand.rib);
+	rib_commit(on_demand.rib);
 }
 
 unsigned int on_demand_count(const struct template *template)

@@ -4,17 +4,17 @@
 #include "base/collections.h"
 #include "dataplane/sr/topology.h"
 #include "feed/driver.h"
-#include "feed/topology/scheme.h"
+#include "feed/topology/repair_set.h"
 #include "kernel/mirror.h"
 
 static struct {
 	struct model *model;
-	struct offers *offers;
+	struct rib *rib;
 	uint64_t generation;
 	enum protection wanted;
 	uint32_t delay_ms;
 	struct graph *graphs[MAX_ALGORITHM + 1]; /* of the algorithms that this node is in */
-	GPtrArray *schemes;
+	GPtrArray *repair_sets;
 	int64_t compute_us;
 	GHashTable *dark; /* interfaces without a carrier, to whether the delay has since passed */
 	bool changed;	  /* in the graphs being made, so that the delay begins again */
@@ -65,17 +65,17 @@ static void renew_graphs(bool converged)
 	}
 }
 
-static void renew_schemes(void)
+static void renew_repair_sets(void)
 {
-	g_ptr_array_set_size(protection.schemes, 0);
+	g_ptr_array_set_size(protection.repair_sets, 0);
 	for (uint32_t algorithm = 0; algorithm <= MAX_ALGORITHM; algorithm++) {
 		const struct graph *graph = protection.graphs[algorithm];
 
 		for (enum plane plane = PLANE_SRV6; graph && plane <= PLANE_MPLS; plane++)
-			if (scheme_is_needed(graph, plane))
-				g_ptr_array_add(protection.schemes,
-						scheme_new(protection.model, graph, plane,
-							   protection.wanted));
+			if (repair_set_is_needed(graph, plane))
+				g_ptr_array_add(protection.repair_sets,
+						repair_set_new(protection.model, graph, plane,
+							       protection.wanted));
 	}
 }
 
@@ -90,7 +90,7 @@ static void renew(bool converged)
 	protection.delay_ms = loops ? loops->delay_ms : 0;
 	protection.changed = false;
 	renew_graphs(converged);
-	renew_schemes();
+	renew_repair_sets();
 	protection.compute_us = g_get_monotonic_time() - start;
 
 	if (!protection.delay_ms)
@@ -99,20 +99,20 @@ static void renew(bool converged)
 		event_add(protection.converged,
 			  &(struct timeval){ protection.delay_ms / 1000,
 					     protection.delay_ms % 1000 * 1000L });
-	offers_mark(protection.offers);
-	for (unsigned int i = 0; i < protection.schemes->len; i++)
-		scheme_offer_destinations(protection.schemes->pdata[i], protection.offers);
+	rib_mark(protection.rib);
+	for (unsigned int i = 0; i < protection.repair_sets->len; i++)
+		repair_set_offer_destinations(protection.repair_sets->pdata[i], protection.rib);
 }
 
 static void follow(bool converged)
 {
 	if (converged || protection.generation != topology_generation())
 		renew(converged);
-	for (unsigned int i = 0; i < protection.schemes->len; i++)
-		scheme_offer_adjacencies(protection.schemes->pdata[i], protection.offers);
-	offers_sweep(protection.offers);
-	offers_reconsider(protection.offers);
-	offers_commit(protection.offers);
+	for (unsigned int i = 0; i < protection.repair_sets->len; i++)
+		repair_set_offer_adjacencies(protection.repair_sets->pdata[i], protection.rib);
+	rib_sweep(protection.rib);
+	rib_reconsider(protection.rib);
+	rib_commit(protection.rib);
 }
 
 static void protection_follow(void)
@@ -151,9 +151,9 @@ static void on_mirror_settled(void)
 static void protection_start(struct event_base *loop, struct model *model)
 {
 	protection.model = model;
-	protection.offers = offers_new(model, TOPOLOGY_ORIGIN);
+	protection.rib = rib_new(model, TOPOLOGY_ORIGIN);
 	protection.generation = topology_generation() - 1;
-	protection.schemes = g_ptr_array_new_with_free_func((GDestroyNotify)scheme_free);
+	protection.repair_sets = g_ptr_array_new_with_free_func((GDestroyNotify)repair_set_free);
 	protection.dark = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
 	protection.converged = evtimer_new(loop, on_converged, NULL);
 	protection.due = evtimer_new(loop, on_due, NULL);
@@ -165,8 +165,8 @@ static void protection_stop(void)
 	g_clear_pointer(&protection.due, event_free);
 	g_clear_pointer(&protection.converged, event_free);
 	g_clear_pointer(&protection.dark, g_hash_table_unref);
-	g_clear_pointer(&protection.schemes, g_ptr_array_unref);
-	g_clear_pointer(&protection.offers, offers_free);
+	g_clear_pointer(&protection.repair_sets, g_ptr_array_unref);
+	g_clear_pointer(&protection.rib, rib_free);
 	for (uint32_t algorithm = 0; algorithm <= MAX_ALGORITHM; algorithm++)
 		g_clear_pointer(&protection.graphs[algorithm], graph_free);
 }
@@ -176,12 +176,12 @@ static void describe(json_t *fields, bool on, const char *key, bool detours)
 	json_t *rows = json_array();
 
 	follow(false);
-	for (unsigned int i = 0; i < protection.schemes->len; i++)
-		scheme_describe(protection.schemes->pdata[i], detours, rows);
+	for (unsigned int i = 0; i < protection.repair_sets->len; i++)
+		repair_set_describe(protection.repair_sets->pdata[i], detours, rows);
 	json_object_set_new(fields, key, rows);
 	if (!on)
 		return;
-	offers_describe(protection.offers, fields);
+	rib_describe(protection.rib, fields);
 	json_object_del(fields, "stale");
 	if (!find_self())
 		json_object_set_new(fields, "warning", json_string("no node is marked 'self'"));

@@ -3,7 +3,7 @@
 #include "base/collections.h"
 #include "base/words.h"
 #include "command/values.h"
-#include "feed/topology/scheme.h"
+#include "feed/topology/repair_set.h"
 #include "model/mpls.h"
 #include "model/sid.h"
 
@@ -44,9 +44,9 @@ static void add_backup(const struct graph *graph, struct hops *hops, const struc
 	hops->hops[hops->count++] = (struct hop){ arc, repair, true };
 }
 
-static void print_repair(const struct scheme *scheme, const struct repair *repair, GString *line)
+static void print_repair(const struct repair_set *set, const struct repair *repair, GString *line)
 {
-	g_autoptr(GArray) segments = scheme_compressed(scheme, repair);
+	g_autoptr(GArray) segments = repair_set_compressed(set, repair);
 
 	for (unsigned int i = 0; i < segments->len; i++)
 		segment_value.print(NULL, &g_array_index(segments, struct segment, i),
@@ -77,19 +77,19 @@ static void print_reader(const struct graph *graph, const struct hop *hop, uint3
 }
 
 /* Offers the line that `head` begins, and frees that. `owner` is whose label it keeps, if any's. */
-static void offer(const struct scheme *scheme, struct offers *offers, const struct hops *hops,
+static void offer(const struct repair_set *set, struct rib *rib, const struct hops *hops,
 		  uint32_t owner, char *head)
 {
 	g_autofree char *key = head;
 	g_autoptr(GString) line = g_string_new(head);
 
 	for (const struct hop *hop = hops->hops; hop < hops->hops + hops->count; hop++) {
-		const struct arc *arc = &scheme->graph->arcs[hop->arc];
+		const struct arc *arc = &set->graph->arcs[hop->arc];
 
 		if (!*arc->dev) {
 			g_string_printf(line, "link %s has no next hop: give it 'via' and 'dev'",
 					g_quark_to_string(arc->link));
-			offers_leave_out(offers, key, key, line->str);
+			rib_leave_out(rib, key, key, line->str);
 			return;
 		}
 		g_string_append_printf(line, " via %s dev", addr_text(&arc->via).s);
@@ -97,11 +97,11 @@ static void offer(const struct scheme *scheme, struct offers *offers, const stru
 		if (hop->backup)
 			g_string_append(line, " backup");
 		if (hop->along)
-			print_repair(scheme, hop->along, line);
+			print_repair(set, hop->along, line);
 		if (owner != NOWHERE)
-			print_reader(scheme->graph, hop, owner, hops->bare_label, line);
+			print_reader(set->graph, hop, owner, hops->bare_label, line);
 	}
-	offers_put(offers, key, line->str);
+	rib_put(rib, key, line->str);
 }
 
 /* A prefix that several nodes have is left alone: a repair to one may turn back to another. */
@@ -124,8 +124,8 @@ static GHashTable *find_shared(const struct graph *graph)
 }
 
 struct offering {
-	const struct scheme *scheme;
-	struct offers *offers;
+	const struct repair_set *set;
+	struct rib *rib;
 	GHashTable *shared;
 	bool has_srv6; /* which then serves the nodes that have neither a SID nor a label */
 };
@@ -136,10 +136,10 @@ static void offer_route(const struct offering *to, const struct hops *hops,
 	char *head = g_strconcat("route add ", prefix_text(prefix).s, NULL);
 
 	if (!g_hash_table_contains(to->shared, prefix)) {
-		offer(to->scheme, to->offers, hops, NOWHERE, head);
+		offer(to->set, to->rib, hops, NOWHERE, head);
 		return;
 	}
-	offers_leave_out(to->offers, head, head, "more than one node has the prefix");
+	rib_leave_out(to->rib, head, head, "more than one node has the prefix");
 	g_free(head);
 }
 
@@ -151,13 +151,13 @@ static bool gets_prefix_sid(const struct offering *to, const struct vertex *vert
 
 static void offer_label(const struct offering *to, struct hops *hops, uint32_t owner)
 {
-	const struct graph *graph = to->scheme->graph;
+	const struct graph *graph = to->set->graph;
 	const struct vertex *vertex = &graph->vertices[owner];
 	g_autoptr(GString) label = g_string_new(NULL);
 
 	label_value.print(NULL, &vertex->sids.label, label);
 	hops->bare_label = !gets_prefix_sid(to, vertex);
-	offer(to->scheme, to->offers, hops, owner,
+	offer(to->set, to->rib, hops, owner,
 	      !hops->bare_label ?
 		      g_strdup_printf("prefix-sid add %s algorithm %u index %u",
 				      prefix_text((void *)vertex->prefixes->data).s,
@@ -167,17 +167,17 @@ static void offer_label(const struct offering *to, struct hops *hops, uint32_t o
 
 static void offer_destination(const struct offering *to, struct hops *hops, uint32_t owner)
 {
-	const struct scheme *scheme = to->scheme;
-	const struct vertex *vertex = &scheme->graph->vertices[owner];
+	const struct repair_set *set = to->set;
+	const struct vertex *vertex = &set->graph->vertices[owner];
 	const struct node_sids *sids = &vertex->sids;
 	struct prefix host = prefix_of(&sids->sid, 128);
 	bool labels = sids->label ? !sids->sid.family : !to->has_srv6;
 
-	if (scheme->plane == PLANE_MPLS && sids->label)
+	if (set->plane == PLANE_MPLS && sids->label)
 		offer_label(to, hops, owner);
-	if (scheme->plane == PLANE_SRV6 && (sids->locator.addr.family || sids->sid.family))
+	if (set->plane == PLANE_SRV6 && (sids->locator.addr.family || sids->sid.family))
 		offer_route(to, hops, sids->locator.addr.family ? &sids->locator : &host);
-	if (!scheme->graph->algorithm && labels == (scheme->plane == PLANE_MPLS))
+	if (!set->graph->algorithm && labels == (set->plane == PLANE_MPLS))
 		for (unsigned int i = gets_prefix_sid(to, vertex); i < vertex->prefixes->len; i++)
 			offer_route(to, hops, &g_array_index(vertex->prefixes, struct prefix, i));
 }
@@ -195,20 +195,20 @@ static void collect(const struct graph *graph, const GSList *repairs, const stru
 		add_backup(graph, hops, item->data);
 }
 
-void scheme_offer_destinations(const struct scheme *scheme, struct offers *offers)
+void repair_set_offer_destinations(const struct repair_set *set, struct rib *rib)
 {
-	const struct graph *graph = scheme->graph;
+	const struct graph *graph = set->graph;
 	g_autofree GSList **repairs = g_new0(GSList *, graph->vertex_count);
 	g_autofree struct repair **detours = g_new0(struct repair *, graph->vertex_count);
 	g_autoptr(GHashTable) shared = find_shared(graph);
-	struct offering to = { scheme, offers, shared, scheme_is_needed(graph, PLANE_SRV6) };
+	struct offering to = { set, rib, shared, repair_set_is_needed(graph, PLANE_SRV6) };
 	struct hops hops;
 
-	array_for_each(struct repair, repair, scheme->repairs)
+	array_for_each(struct repair, repair, set->repairs)
 		if (!repair->adjacency)
 			repairs[repair->destination] =
 				g_slist_append(repairs[repair->destination], repair);
-	array_for_each(struct repair, detour, scheme->detours)
+	array_for_each(struct repair, detour, set->detours)
 		if (detour->solution.steps)
 			detours[detour->destination] = detour;
 	for (uint32_t vertex = 0; vertex < graph->vertex_count; vertex++) {
@@ -252,10 +252,10 @@ static char *end_x_head(const struct model *model, const struct addr *sid)
 	return g_strdup_printf("sid add %s uA flavors usd", prefix_text(&own).s);
 }
 
-void scheme_offer_adjacencies(const struct scheme *scheme, struct offers *offers)
+void repair_set_offer_adjacencies(const struct repair_set *set, struct rib *rib)
 {
-	array_for_each(struct repair, repair, scheme->repairs) {
-		const struct arc *arc = &scheme->graph->arcs[repair->primary];
+	array_for_each(struct repair, repair, set->repairs) {
+		const struct arc *arc = &set->graph->arcs[repair->primary];
 		struct hops hops;
 		char *head;
 
@@ -263,15 +263,15 @@ void scheme_offer_adjacencies(const struct scheme *scheme, struct offers *offers
 			continue;
 		hops.count = 0;
 		add_primary(&hops, repair->primary, NULL);
-		add_backup(scheme->graph, &hops, repair);
-		head = scheme->plane == PLANE_MPLS ? g_strdup_printf("adj-sid add %u", arc->label) :
-						     end_x_head(scheme->model, &arc->sid);
+		add_backup(set->graph, &hops, repair);
+		head = set->plane == PLANE_MPLS ? g_strdup_printf("adj-sid add %u", arc->label) :
+						  end_x_head(set->model, &arc->sid);
 		if (head) {
-			offer(scheme, offers, &hops, NOWHERE, head);
+			offer(set, rib, &hops, NOWHERE, head);
 			continue;
 		}
 		head = g_strdup_printf("sid add %s End.X", addr_text(&arc->sid).s);
-		offers_leave_out(offers, head, head, "another SID's prefix covers it");
+		rib_leave_out(rib, head, head, "another SID's prefix covers it");
 		g_free(head);
 	}
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-#include "feed/offers.h"
+#include "feed/rib.h"
 
 #include "base/collections.h"
 #include "base/log.h"
@@ -29,7 +29,7 @@ struct offer {
 	int64_t stale_since; /* on the monotonic clock; 0 while it is fresh */
 };
 
-struct offers {
+struct rib {
 	struct model *model;
 	const char *origin;
 	GHashTable *by_key;
@@ -38,7 +38,7 @@ struct offers {
 	bool changed;
 };
 
-/* Of struct offers: several feeds may want one place. */
+/* Of struct rib: several feeds may want one place. */
 static GSList *everyone;
 
 static unsigned int place_hash(const void *key)
@@ -70,29 +70,29 @@ static void offer_free(void *data)
 	g_free(offer);
 }
 
-struct offers *offers_new(struct model *model, const char *origin)
+struct rib *rib_new(struct model *model, const char *origin)
 {
-	struct offers *offers = g_new0(struct offers, 1);
+	struct rib *rib = g_new0(struct rib, 1);
 
-	offers->model = model;
-	offers->origin = g_intern_string(origin);
-	offers->by_key = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, offer_free);
-	offers->places = g_hash_table_new_full(place_hash, place_equal, place_free, NULL);
-	offers->unsettled = g_hash_table_new(NULL, NULL);
-	everyone = g_slist_prepend(everyone, offers);
-	return offers;
+	rib->model = model;
+	rib->origin = g_intern_string(origin);
+	rib->by_key = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, offer_free);
+	rib->places = g_hash_table_new_full(place_hash, place_equal, place_free, NULL);
+	rib->unsettled = g_hash_table_new(NULL, NULL);
+	everyone = g_slist_prepend(everyone, rib);
+	return rib;
 }
 
-void offers_free(struct offers *offers)
+void rib_free(struct rib *rib)
 {
-	everyone = g_slist_remove(everyone, offers);
-	g_hash_table_unref(offers->unsettled);
-	g_hash_table_unref(offers->places);
-	g_hash_table_unref(offers->by_key);
-	g_free(offers);
+	everyone = g_slist_remove(everyone, rib);
+	g_hash_table_unref(rib->unsettled);
+	g_hash_table_unref(rib->places);
+	g_hash_table_unref(rib->by_key);
+	g_free(rib);
 }
 
-static struct object *parse(const struct offers *offers, const char *line, GError **error)
+static struct object *parse(const struct rib *rib, const char *line, GError **error)
 {
 	g_auto(GStrv) words = words_split(line, strlen(line), error);
 	g_auto(command_t) command = { 0 };
@@ -100,125 +100,125 @@ static struct object *parse(const struct offers *offers, const char *line, GErro
 	if (!words || !words[0] || !command_parse(words, &command, error) || !command.object ||
 	    !command.object->line)
 		return NULL;
-	command.object->origin = offers->origin;
+	command.object->origin = rib->origin;
 	return g_steal_pointer(&command.object);
 }
 
-bool offers_withdraw(struct offers *offers, const char *key)
+bool rib_withdraw(struct rib *rib, const char *key)
 {
-	struct offer *offer = g_hash_table_lookup(offers->by_key, key);
+	struct offer *offer = g_hash_table_lookup(rib->by_key, key);
 
 	if (offer && offer->place) {
 		offer->place->offers = g_slist_remove(offer->place->offers, offer);
-		g_hash_table_add(offers->unsettled, offer->place);
+		g_hash_table_add(rib->unsettled, offer->place);
 	}
-	return g_hash_table_remove(offers->by_key, key);
+	return g_hash_table_remove(rib->by_key, key);
 }
 
-static struct offer *add(struct offers *offers, const char *key, const char *line, const char *why)
+static struct offer *add(struct rib *rib, const char *key, const char *line, const char *why)
 {
 	struct offer *offer = g_new0(struct offer, 1);
 
 	*offer = (struct offer){ g_strdup(key), g_strdup(line), g_strdup(why), NULL, 0 };
-	offers_withdraw(offers, key);
-	g_hash_table_insert(offers->by_key, offer->key, offer);
+	rib_withdraw(rib, key);
+	g_hash_table_insert(rib->by_key, offer->key, offer);
 	return offer;
 }
 
-void offers_leave_out(struct offers *offers, const char *key, const char *what, const char *why)
+void rib_leave_out(struct rib *rib, const char *key, const char *what, const char *why)
 {
-	add(offers, key, what, why);
+	add(rib, key, what, why);
 }
 
-static void take_place(struct offers *offers, struct offer *offer, const struct object *object)
+static void take_place(struct rib *rib, struct offer *offer, const struct object *object)
 {
 	struct place wanted = { object->kind, object->name, NULL };
 
-	offer->place = g_hash_table_lookup(offers->places, &wanted);
+	offer->place = g_hash_table_lookup(rib->places, &wanted);
 	if (!offer->place) {
 		wanted.name = g_strdup(object->name);
 		offer->place = g_memdup2(&wanted, sizeof(wanted));
-		g_hash_table_add(offers->places, offer->place);
+		g_hash_table_add(rib->places, offer->place);
 	}
 	offer->place->offers = g_slist_prepend(offer->place->offers, offer);
-	g_hash_table_add(offers->unsettled, offer->place);
+	g_hash_table_add(rib->unsettled, offer->place);
 }
 
-void offers_put(struct offers *offers, const char *key, const char *line)
+void rib_put(struct rib *rib, const char *key, const char *line)
 {
-	struct offer *same = g_hash_table_lookup(offers->by_key, key);
+	struct offer *same = g_hash_table_lookup(rib->by_key, key);
 	g_autoptr(GError) error = NULL;
 	struct object *object;
 
 	if (same && g_str_equal(same->line, line)) {
 		if (same->stale_since && same->place)
-			g_hash_table_add(offers->unsettled, same->place);
+			g_hash_table_add(rib->unsettled, same->place);
 		same->stale_since = 0;
 		return;
 	}
-	object = parse(offers, line, &error);
+	object = parse(rib, line, &error);
 	if (object)
-		take_place(offers, add(offers, key, line, NULL), object);
+		take_place(rib, add(rib, key, line, NULL), object);
 	else
-		add(offers, key, line, error ? error->message : "it is not an object");
+		add(rib, key, line, error ? error->message : "it is not an object");
 	object_free(object);
 }
 
-void offers_mark(struct offers *offers)
+void rib_mark(struct rib *rib)
 {
 	int64_t now = g_get_monotonic_time();
 
-	hash_for_each(struct offer, offer, offers->by_key)
+	hash_for_each(struct offer, offer, rib->by_key)
 		offer->stale_since = offer->stale_since ?: now;
 }
 
-int64_t offers_expire(struct offers *offers, int64_t until)
+int64_t rib_expire(struct rib *rib, int64_t until)
 {
-	g_autoptr(GList) all = g_hash_table_get_values(offers->by_key);
+	g_autoptr(GList) all = g_hash_table_get_values(rib->by_key);
 	int64_t oldest = 0;
 
 	for (GList *item = all; item; item = item->next) {
 		const struct offer *offer = item->data;
 
 		if (offer->stale_since && offer->stale_since <= until)
-			offers_withdraw(offers, offer->key);
+			rib_withdraw(rib, offer->key);
 		else if (offer->stale_since && (!oldest || offer->stale_since < oldest))
 			oldest = offer->stale_since;
 	}
 	return oldest;
 }
 
-void offers_sweep(struct offers *offers)
+void rib_sweep(struct rib *rib)
 {
-	offers_expire(offers, INT64_MAX);
+	rib_expire(rib, INT64_MAX);
 }
 
-void offers_sweep_some(struct offers *offers, bool (*chosen)(const char *key, const void *context),
-		       const void *context)
+void rib_sweep_some(struct rib *rib, bool (*chosen)(const char *key, const void *context),
+		    const void *context)
 {
-	g_autoptr(GList) all = g_hash_table_get_values(offers->by_key);
+	g_autoptr(GList) all = g_hash_table_get_values(rib->by_key);
 
 	for (GList *item = all; item; item = item->next) {
 		const struct offer *offer = item->data;
 
 		if (offer->stale_since && chosen(offer->key, context))
-			offers_withdraw(offers, offer->key);
+			rib_withdraw(rib, offer->key);
 	}
 }
 
-static struct object *occupant(const struct offers *offers, const struct place *place)
+static struct object *occupant(const struct rib *rib, const struct place *place)
 {
-	return model_find(offers->model, place->kind, place->name);
+	return model_find(rib->model, place->kind, place->name);
 }
 
-static bool is_ours(const struct offers *offers, const struct object *object)
+static bool is_ours(const struct rib *rib, const struct object *object)
 {
-	return object && object->origin == offers->origin;
+	return object && object->origin == rib->origin;
 }
 
-static const struct offer *offer_for(const struct offers *offers, const struct place *place)
+static const struct offer *offer_for(const struct rib *rib, const struct place *place)
 {
-	const struct place *same = g_hash_table_lookup(offers->places, place);
+	const struct place *same = g_hash_table_lookup(rib->places, place);
 
 	return same && same->offers ? same->offers->data : NULL;
 }
@@ -233,77 +233,76 @@ static bool gives_way(const struct object *old, const struct place *place)
 }
 
 /* Another feed takes over in the same change, so that traffic does not notice. */
-static struct object *successor(const struct offers *offers, const struct place *place)
+static struct object *successor(const struct rib *rib, const struct place *place)
 {
 	for (const GSList *other = everyone; other && !place->offers; other = other->next)
 		if (offer_for(other->data, place))
 			return parse(other->data, offer_for(other->data, place)->line, NULL);
-	return place->offers ? parse(offers, offer_for(offers, place)->line, NULL) : NULL;
+	return place->offers ? parse(rib, offer_for(rib, place)->line, NULL) : NULL;
 }
 
-static void settle(struct offers *offers, struct place *place, GArray *changes)
+static void settle(struct rib *rib, struct place *place, GArray *changes)
 {
-	const struct offer *offer = offer_for(offers, place);
-	struct object *old = occupant(offers, place);
+	const struct offer *offer = offer_for(rib, place);
+	struct object *old = occupant(rib, place);
 
-	if (!old || is_ours(offers, old) ||
-	    (offer && !offer->stale_since && gives_way(old, place))) {
-		struct object *new = successor(offers, place);
+	if (!old || is_ours(rib, old) || (offer && !offer->stale_since && gives_way(old, place))) {
+		struct object *new = successor(rib, place);
 
 		if (old || new)
 			changes_add(changes, old, new);
 	}
 	if (!place->offers)
-		g_hash_table_remove(offers->places, place);
+		g_hash_table_remove(rib->places, place);
 }
 
-bool offers_commit(struct offers *offers)
+bool rib_commit(struct rib *rib)
 {
 	g_autoptr(GArray) changes = changes_new();
 	g_autoptr(GError) error = NULL;
 	bool vacated = false;
 
-	hash_for_each(struct place, place, offers->unsettled)
-		settle(offers, place, changes);
-	g_hash_table_remove_all(offers->unsettled);
+	hash_for_each(struct place, place, rib->unsettled)
+		settle(rib, place, changes);
+	g_hash_table_remove_all(rib->unsettled);
 	/* What is withdrawn must go all the same: nothing would remember it. */
 	if (!dataplane_make_room(changes, &error)) {
-		log_warning("feed %s: %s", offers->origin, error->message);
+		log_warning("feed %s: %s", rib->origin, error->message);
 		g_clear_error(&error);
 	}
 	if (!changes->len)
 		return false;
-	offers->changed = true;
+	rib->changed = true;
 	array_for_each(struct change, change, changes)
 		vacated = vacated || change->old;
-	if (changes_apply(changes, offers->model, &error)) {
+	if (changes_apply(changes, rib->model, &error)) {
 		if (!dataplane_check(changes, &error))
-			changes_revert(changes, offers->model);
+			changes_revert(changes, rib->model);
 		else
 			dataplane_commit(changes, &error);
 	}
 	if (error)
-		log_warning("feed %s: %s", offers->origin, error->message);
+		log_warning("feed %s: %s", rib->origin, error->message);
 	return vacated;
 }
 
-void offers_reconsider(struct offers *offers)
+void rib_reconsider(struct rib *rib)
 {
-	hash_for_each(struct place, place, offers->places)
-		if (!occupant(offers, place))
-			g_hash_table_add(offers->unsettled, place);
+	hash_for_each(struct place, place, rib->places)
+		if (!occupant(rib, place))
+			g_hash_table_add(rib->unsettled, place);
 }
 
-static bool is_installed(const struct offers *offers, const struct offer *offer)
+static bool is_installed(const struct rib *rib, const struct offer *offer)
 {
 	return offer->place && offer->place->offers->data == offer &&
-	       is_ours(offers, occupant(offers, offer->place));
+	       is_ours(rib, occupant(rib, offer->place));
 }
 
-static char *why_left_out(const struct offers *offers, const struct offer *offer,
+static char *why_left_out(const struct rib *rib, const struct offer *offer,
 			  struct validation *validation)
 {
-	const struct object *rival = offer->place ? occupant(offers, offer->place) : NULL;
+	const struct object *rival = offer->place ? occupant(rib, offer->place) : NULL;
 	g_autoptr(GError) error = NULL;
 	struct object *object;
 
@@ -312,7 +311,7 @@ static char *why_left_out(const struct offers *offers, const struct offer *offer
 	if (rival)
 		return g_strdup_printf("it conflicts with '%s' (%s)", rival->line,
 				       rival->origin ?: "configured");
-	object = parse(offers, offer->line, &error);
+	object = parse(rib, offer->line, &error);
 	if (object)
 		validation_fits(validation, object, &error);
 	object_free(object);
@@ -320,30 +319,30 @@ static char *why_left_out(const struct offers *offers, const struct offer *offer
 }
 
 /* Two keys, or two feeds, may offer the very same object. */
-static bool is_duplicate(const struct offers *offers, const struct offer *offer)
+static bool is_duplicate(const struct rib *rib, const struct offer *offer)
 {
 	const struct offer *first = offer->place ? offer->place->offers->data : NULL;
-	const struct object *object = first ? occupant(offers, offer->place) : NULL;
+	const struct object *object = first ? occupant(rib, offer->place) : NULL;
 
 	if (!object || !object->origin)
 		return false;
-	return g_str_equal(is_ours(offers, object) ? first->line : object->line, offer->line);
+	return g_str_equal(is_ours(rib, object) ? first->line : object->line, offer->line);
 }
 
-void offers_describe(const struct offers *offers, json_t *fields)
+void rib_describe(const struct rib *rib, json_t *fields)
 {
-	g_auto(validation_t) validation = { .model = offers->model, .sees_fed = true };
+	g_auto(validation_t) validation = { .model = rib->model, .sees_fed = true };
 	json_int_t installed = 0, stale = 0, left_out = 0;
 	json_t *list = json_array();
 
-	hash_for_each(struct offer, offer, offers->by_key) {
+	hash_for_each(struct offer, offer, rib->by_key) {
 		g_autofree char *why = NULL;
 
 		stale += offer->stale_since != 0;
-		installed += is_installed(offers, offer);
-		if (is_duplicate(offers, offer) || ++left_out > MAX_LISTED)
+		installed += is_installed(rib, offer);
+		if (is_duplicate(rib, offer) || ++left_out > MAX_LISTED)
 			continue;
-		why = why_left_out(offers, offer, &validation);
+		why = why_left_out(rib, offer, &validation);
 		json_array_append_new(list,
 				      json_pack("{so so}", "object", protocol_text(offer->line),
 						"reason", protocol_text(why)));
@@ -353,31 +352,31 @@ void offers_describe(const struct offers *offers, json_t *fields)
 					 "not_installed", left_out, "left_out", list));
 }
 
-json_t *offers_save(const struct offers *offers)
+json_t *rib_save(const struct rib *rib)
 {
 	json_t *saved = json_object();
 
-	hash_for_each(struct offer, offer, offers->by_key)
+	hash_for_each(struct offer, offer, rib->by_key)
 		if (offer->place)
 			json_object_set_new(saved, offer->key, json_string(offer->line));
 	return saved;
 }
 
-void offers_restore(struct offers *offers, json_t *saved)
+void rib_restore(struct rib *rib, json_t *saved)
 {
 	const char *key;
 	json_t *line;
 
 	json_object_foreach(saved, key, line)
 		if (json_is_string(line))
-			offers_put(offers, key, json_string_value(line));
-	offers_mark(offers);
+			rib_put(rib, key, json_string_value(line));
+	rib_mark(rib);
 }
 
-bool offers_take_changed(struct offers *offers)
+bool rib_take_changed(struct rib *rib)
 {
-	bool changed = offers->changed;
+	bool changed = rib->changed;
 
-	offers->changed = false;
+	rib->changed = false;
 	return changed;
 }

@@ -19,13 +19,13 @@ struct candidate {
 	/* NULL once it is withdrawn, until its offers are too. */
 	struct announcement *announcement;
 
-	/* These hold while the intent is being settled. */
+	/* These hold while the bgp_policy is being settled. */
 	const struct candidate *best; /* of those with its NLRI: itself, another, or NULL */
 	bool offered;		      /* as a path */
 	bool drops; /* it asks for drop-upon-invalid, which needs no usable list */
 };
 
-struct intent {
+struct bgp_policy {
 	uint32_t color;
 	struct addr endpoint;
 	GArray *candidates;
