@@ -2,6 +2,8 @@
 /* What the fuzz targets share. */
 #pragma once
 
+#include "base/words.h"
+#include "command/command.h"
 #include "command/protocol.h"
 #include "command/reader.h"
 
@@ -44,6 +46,19 @@ static inline GString *print_config(const struct model *model)
 		}
 	}
 	return text;
+}
+
+/* What a feed has built goes into its cache as a line, which must read back as the very same. */
+static inline void check_built(const struct object *object)
+{
+	g_auto(GStrv) words = words_split(object->line, strlen(object->line), NULL);
+	g_auto(command_t) command = { 0 };
+	g_autoptr(GError) error = NULL;
+
+	g_assert(words);
+	command_parse(words, &command, &error);
+	g_assert_no_error(error);
+	g_assert_cmpstr(command.object->line, ==, object->line);
 }
 
 /* What is accepted gets saved, so it must read back as the very same. */

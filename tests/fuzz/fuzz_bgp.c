@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* What a BGP peer sends. The first byte says at which layer the rest goes in, and from whom. */
-#include "base/words.h"
-#include "command/command.h"
-#include "feed/bgp/lines.h"
+#include "fuzz.h"
+
+#include "command/build.h"
+#include "feed/bgp/objects.h"
 
 enum {
 	LAYER_BITS = 3,
@@ -10,34 +11,29 @@ enum {
 	FOUR_OCTET = 8,
 };
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-
 static const struct graph *no_graph(uint32_t algorithm G_GNUC_UNUSED, GError **error G_GNUC_UNUSED)
 {
 	return NULL;
 }
 
-/* Whatever the peer's names and lists are, the line must be about the path that it announced. */
-static void check_line(struct announcement *announcement)
+/* Whatever the peer's names and lists are, the path must be valid, and be the one announced. */
+static void check_path(struct announcement *announcement)
 {
 	struct candidate candidate = { .distinguisher = 7, .announcement = announcement };
 	g_autoptr(GError) invalid = NULL, error = NULL;
 	struct path_context context = { .policy = "p", .graph_of = no_graph };
-	g_autofree char *line = line_path(&context, &candidate, &invalid);
-	g_auto(GStrv) words = line ? words_split(line, strlen(line), NULL) : NULL;
-	g_auto(command_t) command = { 0 };
-	const struct path *path;
+	g_autoptr(object_t) object = path_object(&context, &candidate, &invalid);
+	const struct path *path = (const struct path *)object;
 
-	if (!line) {
+	if (!object) {
 		g_assert(invalid || !announcement->tunnel.lists->len);
 		return;
 	}
-	g_assert(words);
-	command_parse(words, &command, &error);
+	object_finish(object, &error);
 	g_assert_no_error(error);
-	path = (const struct path *)command.object;
 	g_assert(path->preference == announcement->tunnel.preference && path->discriminator == 7);
 	g_assert(!invalid == (path->lists->len == announcement->tunnel.lists->len));
+	check_built(object);
 }
 
 static void fuzz_sub_tlvs(struct cursor input)
@@ -50,7 +46,7 @@ static void fuzz_sub_tlvs(struct cursor input)
 	memcpy(attribute, header, sizeof(header));
 	memcpy(attribute + sizeof(header), input.at, input.left);
 	if (!tunnel_parse((struct cursor){ attribute, size, false }, &announcement.tunnel))
-		check_line(&announcement);
+		check_path(&announcement);
 	tunnel_clear(&announcement.tunnel);
 }
 
@@ -70,7 +66,7 @@ static void fuzz_body(enum bgp_type type, struct cursor body, const struct speak
 	if (type == BGP_UPDATE)
 		g_free(update_text(&update));
 	if (update.announcement)
-		check_line(update.announcement);
+		check_path(update.announcement);
 }
 
 /* Behind a good MP_REACH_NLRI, which mutation alone would seldom find. */

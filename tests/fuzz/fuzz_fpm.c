@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* What zebra sends, up to the lines that it is translated into. */
+/* What zebra sends, up to the objects that it is translated into. */
 #include "fuzz.h"
 
 #include <linux/rtnetlink.h>
 
 #include "messages.h"
 
+#include "base/collections.h"
 #include "feed/linux/zebra.h"
 #include "kernel/nexthops.h"
 #include "kernel/parts.h"
 #include "kernel/route_list.h"
 #include "kernel/tunnel_source.h"
+#include "model/fed.h"
 
 struct addr tunnel_source_ask(void)
 {
@@ -46,6 +48,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	zebra_settle(zebra);
 	rib_commit(feed.rib);
 	rib_describe(feed.rib, shown);
+	hash_for_each(struct object, object, model_fed(model))
+		check_built(object);
 
 	zebra_free(zebra);
 	rib_free(feed.rib);

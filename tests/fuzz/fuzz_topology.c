@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* FRR's databases. Their names must not break out of the lines that they go in. */
+/* FRR's databases. Whatever is built from them must be what a command could have made. */
 #include "fuzz.h"
 
 #include "feed/topology/frr_topology.h"

@@ -4,6 +4,7 @@
 #include <netinet/ether.h>
 
 #include "base/addr.h"
+#include "base/collections.h"
 #include "base/error.h"
 #include "command/values.h"
 
@@ -22,6 +23,15 @@ static bool address_parse(const struct option_row *option, const char *word, voi
 	return true;
 }
 
+bool address_valid(G_GNUC_UNUSED const struct option_row *option, const void *field)
+{
+	const struct addr *addr = field;
+	size_t size = addr_size(addr);
+
+	return (addr->family == AF_INET || addr->family == AF_INET6) &&
+	       bytes_are_zero(addr->bytes + size, sizeof(addr->bytes) - size);
+}
+
 static void address_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
 			  GString *out)
 {
@@ -31,6 +41,7 @@ static void address_print(G_GNUC_UNUSED const struct option_row *option, const v
 const struct value_type address_value = {
 	.size = sizeof(struct addr),
 	.parse = address_parse,
+	.valid = address_valid,
 	.print = address_print,
 };
 
@@ -60,6 +71,16 @@ static bool prefix_parse(G_GNUC_UNUSED const struct option_row *option, const ch
 	return true;
 }
 
+static bool prefix_valid(const struct option_row *option, const void *field)
+{
+	const struct prefix *prefix = field;
+
+	/* It contains its own address unless that has host bits set. */
+	return address_valid(option, &prefix->addr) &&
+	       prefix->len <= 8 * addr_size(&prefix->addr) &&
+	       prefix_contains(prefix, &prefix->addr);
+}
+
 static void prefix_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
 			 GString *out)
 {
@@ -69,6 +90,7 @@ static void prefix_print(G_GNUC_UNUSED const struct option_row *option, const vo
 const struct value_type prefix_value = {
 	.size = sizeof(struct prefix),
 	.parse = prefix_parse,
+	.valid = prefix_valid,
 	.print = prefix_print,
 };
 
@@ -83,6 +105,7 @@ static void sid_print(G_GNUC_UNUSED const struct option_row *option, const void 
 const struct value_type sid_value = {
 	.size = sizeof(struct prefix),
 	.parse = prefix_parse,
+	.valid = prefix_valid,
 	.print = sid_print,
 };
 
@@ -107,5 +130,6 @@ static void mac_print(G_GNUC_UNUSED const struct option_row *option, const void 
 const struct value_type mac_value = {
 	.size = ETH_ALEN,
 	.parse = mac_parse,
+	.valid = any_is_valid,
 	.print = mac_print,
 };

@@ -58,6 +58,14 @@ void object_spell(struct object *object)
 	object->secret = secret->len ? g_strdup(secret->str) : NULL;
 }
 
+bool object_seal(struct object *object, GError **error)
+{
+	if (kinds[object->kind]->normalize)
+		kinds[object->kind]->normalize(object);
+	object_spell(object);
+	return object_check(object, error);
+}
+
 /* A slip, such as a secret with a space and no quotes, must not put the secret into the log. */
 static void hush(char *const *words, const char *expected, GError **error)
 {
@@ -105,10 +113,7 @@ static bool parse_options(char *const *words, struct command *command, GError **
 			name_object(noun, command->object);
 		return true;
 	}
-	if (kinds[noun->kind]->normalize)
-		kinds[noun->kind]->normalize(command->object);
-	object_spell(command->object);
-	return object_check(command->object, error);
+	return object_seal(command->object, error);
 }
 
 /* `sid fc00::1` shows a SID, but `interface shwo` is more likely a slip than a name. */

@@ -32,6 +32,8 @@ const struct option_row *command_differs(const struct command *command,
 /* Gives an object its name, its line and its secret words, as its fields now stand. */
 void object_spell(struct object *object);
 char *object_line(const struct object *object);
+/* The last step for any object, parsed or built: normalises it, spells it and checks it. */
+bool object_seal(struct object *object, GError **error);
 
 /* Appends the command that makes a change. */
 void change_print(const struct change *change, GString *out);

@@ -5,8 +5,7 @@
 #include "base/error.h"
 #include "command/parts.h"
 
-static bool symbol_parse(const struct option_row *option, const char *word, void *field,
-			 GError **error)
+static bool check_symbol(const struct option_row *option, const char *word, GError **error)
 {
 	g_autofree char *name = NULL;
 
@@ -14,19 +13,38 @@ static bool symbol_parse(const struct option_row *option, const char *word, void
 		return false;
 	if (strchr(name, ',') || !g_str_equal(g_strstrip(name), word))
 		return misuse(error, "the name " WORD " has a comma, or a space at an end", word);
-	*(GQuark *)field = g_quark_from_string(name);
 	return true;
+}
+
+static bool symbol_parse(const struct option_row *option, const char *word, void *field,
+			 GError **error)
+{
+	if (!check_symbol(option, word, error))
+		return false;
+	*(GQuark *)field = g_quark_from_string(word);
+	return true;
+}
+
+static const char *symbol_text(const void *field)
+{
+	return g_quark_to_string(*(const GQuark *)field) ?: "";
+}
+
+static bool symbol_valid(const struct option_row *option, const void *field)
+{
+	return check_symbol(option, symbol_text(field), NULL);
 }
 
 static void symbol_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
 			 GString *out)
 {
-	g_string_append(out, g_quark_to_string(*(const GQuark *)field));
+	g_string_append(out, symbol_text(field));
 }
 
 const struct value_type symbol_value = {
 	.size = sizeof(GQuark),
 	.parse = symbol_parse,
+	.valid = symbol_valid,
 	.print = symbol_print,
 	.any_word = true,
 };
@@ -44,6 +62,13 @@ static bool pair_parse(const struct option_row *option, const char *word, void *
 	       symbol_parse(option, names[1], &pair->ends[1], error);
 }
 
+static bool pair_valid(const struct option_row *option, const void *field)
+{
+	const struct node_pair *pair = field;
+
+	return symbol_valid(option, &pair->ends[0]) && symbol_valid(option, &pair->ends[1]);
+}
+
 static void pair_print(const struct option_row *option, const void *field, GString *out)
 {
 	const struct node_pair *pair = field;
@@ -55,6 +80,7 @@ static void pair_print(const struct option_row *option, const void *field, GStri
 static const struct value_type pair_value = {
 	.size = sizeof(struct node_pair),
 	.parse = pair_parse,
+	.valid = pair_valid,
 	.print = pair_print,
 };
 
@@ -123,51 +149,24 @@ static struct choice template_scope_choice(unsigned int value)
 	return scopes[value];
 }
 
-/* clang-format off */
-#define DROP_OPTION \
-	{ "drop-upon-invalid", NULL, &flag_value, offsetof(struct template, drop_upon_invalid), 0, \
-	  .help = "with no path, drop the traffic and do not send it best effort" }
-
-#define SEGMENT_OPTIONS \
-	{ "mode", NULL, &choice_value, offsetof(struct template, mode), RARE, \
-	  "the headend behaviour", .choice = encap_mode_choice }, \
-	{ "hmac", "KEY", &number_value, offsetof(struct template, hmac), 0, \
-	  "sign the SRH with this key", .min = 1, .max = UINT32_MAX }, \
-	{ "compress", NULL, &flag_value, offsetof(struct template, compress), RARE, \
-	  .help = "compress the segments whose structure is known (RFC 9800)" }
-/* clang-format on */
-
 static const struct option_row template_options[] = {
 	{ "color", "COLOR", &number_value, offsetof(struct template, color),
 	  POSITIONAL | REQUIRED | KEY, "the colour that routes ask for", .min = 1,
 	  .max = UINT32_MAX },
 	{ "applies-to", NULL, &choice_value, offsetof(struct template, applies_to), RARE,
 	  "which paths get its settings", .choice = template_scope_choice },
-	DROP_OPTION,
+	{ "drop-upon-invalid", NULL, &flag_value, offsetof(struct template, drop_upon_invalid), 0,
+	  .help = "with no path, drop the traffic and do not send it best effort" },
 	CONSTRAINT_OPTIONS(struct template),
-	SEGMENT_OPTIONS,
+	{ "mode", NULL, &choice_value, offsetof(struct template, mode), RARE,
+	  "the headend behaviour", .choice = encap_mode_choice },
+	{ "hmac", "KEY", &number_value, offsetof(struct template, hmac), 0,
+	  "sign the SRH with this key", .min = 1, .max = UINT32_MAX },
+	{ "compress", NULL, &flag_value, offsetof(struct template, compress), RARE,
+	  .help = "compress the segments whose structure is known (RFC 9800)" },
 	MONITOR_OPTIONS(struct template),
 	{ 0 },
 };
-
-void template_print_constraints(const struct template *template, GString *line)
-{
-	static const struct option_row rows[] = { CONSTRAINT_OPTIONS(struct template), { 0 } };
-
-	options_print(rows, SCOPE_ALL, template, line);
-}
-
-void template_print_settings(const struct template *template, bool labelled, GString *line)
-{
-	static const struct option_row of_segments[] = { SEGMENT_OPTIONS, { 0 } };
-	static const struct option_row of_any[] = { DROP_OPTION,
-						    MONITOR_OPTIONS(struct template),
-						    { 0 } };
-
-	if (!labelled)
-		options_print(of_segments, SCOPE_ALL, template, line);
-	options_print(of_any, SCOPE_ALL, template, line);
-}
 
 static const struct layout template_layouts[] = {
 	{ "", .columns = "color applies_to " CONSTRAINT_COLUMNS

@@ -14,9 +14,6 @@ struct choice protection_choice(unsigned int value);
 /* Of struct arguments, for `path compute`. */
 extern const struct option_row compute_options[];
 extern const struct layout compute_layouts[];
-/* Each appends to a path's line. A path of labels does not get what only segments can have. */
-void template_print_constraints(const struct template *template, GString *line);
-void template_print_settings(const struct template *template, bool labelled, GString *line);
 
 /* clang-format off */
 #define LINK_CONSTRAINT_OPTIONS(type) \

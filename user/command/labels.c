@@ -47,6 +47,15 @@ static bool label_parse(const struct option_row *option, const char *word, void 
 	return true;
 }
 
+static bool label_valid(const struct option_row *option, const void *field)
+{
+	label_t label = *(const label_t *)field;
+
+	if (label == (LABEL_GIVEN | LABEL_ENTROPY))
+		return option->flags & LIST;
+	return label & LABEL_GIVEN && (label & ~(LABEL_GIVEN | LABEL_INDEX)) <= MAX_LABEL;
+}
+
 static void label_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
 			GString *out)
 {
@@ -74,9 +83,22 @@ static json_t *label_json(const struct option_row *option, const void *field)
 const struct value_type label_value = {
 	.size = sizeof(label_t),
 	.parse = label_parse,
+	.valid = label_valid,
 	.print = label_print,
 	.json = label_json,
 };
+
+static bool is_range(uint64_t from, uint64_t to)
+{
+	return from >= MIN_LABEL && from <= to && to <= MAX_LABEL;
+}
+
+static bool range_valid(G_GNUC_UNUSED const struct option_row *option, const void *field)
+{
+	const struct label_range *range = field;
+
+	return is_range(range->from, range->to);
+}
 
 static bool range_parse(const struct option_row *option, const char *word, void *field,
 			GError **error)
@@ -88,7 +110,7 @@ static bool range_parse(const struct option_row *option, const char *word, void 
 	    !read_decimal(ends[1], &to))
 		return misuse(error, "%s " WORD " is not a range, such as 16000-23999",
 			      option->name, word);
-	if (from < MIN_LABEL || from > to || to > MAX_LABEL)
+	if (!is_range(from, to))
 		return misuse(error, "%s " WORD " must go upwards, within %d-%d", option->name,
 			      word, MIN_LABEL, MAX_LABEL);
 	*(struct label_range *)field = (struct label_range){ from, to };
@@ -106,6 +128,7 @@ static void range_print(G_GNUC_UNUSED const struct option_row *option, const voi
 const struct value_type range_value = {
 	.size = sizeof(struct label_range),
 	.parse = range_parse,
+	.valid = range_valid,
 	.print = range_print,
 };
 
@@ -120,6 +143,17 @@ static bool segment_parse(const struct option_row *option, const char *word, voi
 		return true;
 	return is_label ? label_parse(option, word, &segment->label, error) :
 			  address_value.parse(option, word, &segment->sid, error);
+}
+
+/* Not `auto`, since nothing allocates for an object that code has built. */
+static bool segment_valid(const struct option_row *option, const void *field)
+{
+	const struct segment *segment = field;
+
+	if (!segment->given)
+		return false;
+	return segment->sid.family ? segment->sid.family == AF_INET6 && !segment->label :
+				     label_valid(option, &segment->label);
 }
 
 static void segment_print(const struct option_row *option, const void *field, GString *out)
@@ -145,6 +179,7 @@ static json_t *segment_json(const struct option_row *option, const void *field)
 const struct value_type segment_value = {
 	.size = sizeof(struct segment),
 	.parse = segment_parse,
+	.valid = segment_valid,
 	.print = segment_print,
 	.json = segment_json,
 };

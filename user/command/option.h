@@ -45,6 +45,8 @@ struct value_type {
 	/* NULL if the keyword stands alone and sets a bool, or if there are members. */
 	bool (*parse)(const struct option_row *option, const char *word, void *field,
 		      GError **error);
+	/* Whether `parse` could have given this value. Every type that objects use has it. */
+	bool (*valid)(const struct option_row *option, const void *field);
 	void (*print)(const struct option_row *option, const void *field, GString *out);
 	/* NULL for the printed text, or null if the field is zero. */
 	json_t *(*json)(const struct option_row *option, const void *field);
@@ -80,6 +82,18 @@ static inline uint64_t option_bit(const struct option_row *options, const struct
 {
 	return UINT64_C(1) << (option - options);
 }
+
+/* Gives the zeroed structure at `base` its initial values and its empty lists. */
+void options_init(const struct option_row *options, void *base);
+/* Appends a zeroed item to a list of such a structure, and returns it. */
+void *list_add(GArray **list);
+/* Holds a structure that code has filled to the bounds and formats that options_parse() would. */
+bool options_check(const struct option_row *options, const void *base, GError **error);
+/* Both set `error` and return false. */
+bool option_missing(const struct option_row *option, GError **error);
+bool option_too_many(const struct option_row *option, GError **error);
+/* Whether a field has the value that a line leaves out. */
+bool option_is_default(const struct option_row *option, const void *field);
 
 /* Fills the zeroed structure at `base`, and tells which rows the words gave. */
 bool options_parse(const struct option_row *options, enum scope scope, char *const *words,

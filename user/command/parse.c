@@ -18,31 +18,9 @@ struct parser {
 	struct frame group; /* the latest, such as a next hop; without options before the first */
 };
 
-/* Most lists stay empty, and a large configuration has half a million. Those are shared. */
-static GArray *empty_list(size_t element_size)
-{
-	static GHashTable *lists;
-	GArray *list;
-
-	lists = lists ?: g_hash_table_new(NULL, NULL);
-	list = g_hash_table_lookup(lists, GSIZE_TO_POINTER(element_size));
-	if (!list) {
-		list = g_array_new(FALSE, TRUE, element_size);
-		g_hash_table_insert(lists, GSIZE_TO_POINTER(element_size), list);
-	}
-	return g_array_ref(list);
-}
-
 static struct frame frame_open(const struct option_row *options, enum scope scope, char *base)
 {
-	for (const struct option_row *option = options; option->name; option++) {
-		void *field = base + option->offset;
-
-		if (option->flags & LIST)
-			*(GArray **)field = empty_list(option->type->size);
-		else if (option->initial)
-			*(uint32_t *)field = option->initial;
-	}
+	options_init(options, base);
 	return (struct frame){ .options = options, .scope = scope, .base = base };
 }
 
@@ -53,16 +31,10 @@ static bool is_given(const struct frame *frame, const struct option_row *option)
 
 static bool frame_close(const struct frame *frame, GError **error)
 {
-	for (const struct option_row *option = frame->options; option && option->name; option++) {
-		g_autoptr(GString) usage = NULL;
-
-		if (!option_in_scope(option, frame->scope) ||
-		    !option_is_required(option, frame->scope) || is_given(frame, option))
-			continue;
-		usage = g_string_new(NULL);
-		option_print_usage(option, usage);
-		return misuse(error, "missing%s: %s", usage->str, option->help);
-	}
+	for (const struct option_row *option = frame->options; option && option->name; option++)
+		if (option_in_scope(option, frame->scope) &&
+		    option_is_required(option, frame->scope) && !is_given(frame, option))
+			return option_missing(option, error);
 	return true;
 }
 
@@ -113,19 +85,12 @@ static const struct option_row *next_positional(const struct frame *frame)
 /* Room for one more value in a list, or NULL past its limit. */
 static void *list_grow(const struct frame *frame, const struct option_row *option, GError **error)
 {
-	GArray **field = (GArray **)(frame->base + option->offset), *list = *field;
+	GArray **list = (GArray **)(frame->base + option->offset);
 
-	if (list->len == option->max) {
-		error_set(error, ERROR_REFUSED, "too many %s: the limit is %u", option->name,
-			  option->max);
-		return NULL;
-	}
-	if (!list->len) {
-		g_array_unref(list);
-		list = *field = g_array_new(FALSE, TRUE, option->type->size);
-	}
-	g_array_set_size(list, list->len + 1);
-	return list->data + (list->len - 1) * option->type->size;
+	if ((*list)->len < option->max)
+		return list_add(list);
+	option_too_many(option, error);
+	return NULL;
 }
 
 /* A space beside a comma does not end a list. */

@@ -9,6 +9,7 @@
 extern const struct value_type nexthop_value;
 extern const struct value_type prefix_sid_nexthop_value;
 extern const struct value_type other_list_value;
+extern const struct value_type segment_list_value;
 /* uint32_t, plus one so that 0 can be given */
 extern const struct value_type optional_value, protocol_value;
 extern const struct value_type ports_value;   /* struct port_range */

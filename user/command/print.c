@@ -21,7 +21,7 @@ static bool is_zero(const struct option_row *option, const void *field)
 	return bytes_are_zero(field, option->type->size);
 }
 
-static bool goes_without_saying(const struct option_row *option, const void *field)
+bool option_is_default(const struct option_row *option, const void *field)
 {
 	if (option->flags & REQUIRED)
 		return false;
@@ -64,7 +64,7 @@ void option_print(const struct option_row *option, const void *base, GString *ou
 		print_list(option, *(GArray *const *)field, out);
 		return;
 	}
-	if (goes_without_saying(option, field))
+	if (option_is_default(option, field))
 		return;
 	print_keyword(option, out);
 	if (!option->type->print)

@@ -22,16 +22,36 @@ bool read_decimal(const char *word, uint64_t *number)
 	return *word && !word[strspn(word, "0123456789")];
 }
 
+bool any_is_valid(G_GNUC_UNUSED const struct option_row *option, G_GNUC_UNUSED const void *field)
+{
+	return true;
+}
+
+static uint32_t number_max(const struct option_row *option)
+{
+	return option->item_max ?: option->max;
+}
+
+static bool is_in_range(const struct option_row *option, uint64_t number)
+{
+	return number >= option->min && number <= number_max(option);
+}
+
+bool number_valid(const struct option_row *option, const void *field)
+{
+	return is_in_range(option, *(const uint32_t *)field);
+}
+
 static bool number_parse(const struct option_row *option, const char *word, void *field,
 			 GError **error)
 {
-	uint32_t max = option->item_max ?: option->max;
+	uint32_t max = number_max(option);
 	uint64_t number;
 
 	if (!read_decimal(word, &number))
 		return misuse(error, "%s " WORD " is not a number from %u to %u", option->name,
 			      word, option->min, max);
-	if (number < option->min || number > max)
+	if (!is_in_range(option, number))
 		return misuse(error, "%s " WORD " is out of range: it must be from %u to %u",
 			      option->name, word, option->min, max);
 	*(uint32_t *)field = number;
@@ -54,6 +74,7 @@ static json_t *number_json(const struct option_row *option, const void *field)
 const struct value_type number_value = {
 	.size = sizeof(uint32_t),
 	.parse = number_parse,
+	.valid = number_valid,
 	.print = number_print,
 	.json = number_json,
 };
@@ -76,9 +97,27 @@ static bool choice_parse(const struct option_row *option, const char *word, void
 	return false;
 }
 
+static unsigned int choice_count(const struct option_row *option)
+{
+	unsigned int count = 0;
+
+	while (option->choice(count).name)
+		count++;
+	return count;
+}
+
+bool choice_valid(const struct option_row *option, const void *field)
+{
+	return *(const unsigned int *)field < choice_count(option);
+}
+
+/* An object that is refused is printed too, and may have any number here. */
 void choice_print(const struct option_row *option, const void *field, GString *out)
 {
-	g_string_append(out, option->choice(*(const unsigned int *)field).name);
+	if (choice_valid(option, field))
+		g_string_append(out, option->choice(*(const unsigned int *)field).name);
+	else
+		number_print(option, field, out);
 }
 
 json_t *choice_json(const struct option_row *option, const void *field)
@@ -89,6 +128,7 @@ json_t *choice_json(const struct option_row *option, const void *field)
 const struct value_type choice_value = {
 	.size = sizeof(unsigned int),
 	.parse = choice_parse,
+	.valid = choice_valid,
 	.print = choice_print,
 	.json = choice_json,
 };
@@ -102,6 +142,11 @@ static bool set_parse(const struct option_row *option, const char *word, void *f
 		return false;
 	*(uint32_t *)field |= 1U << member;
 	return true;
+}
+
+static bool set_valid(const struct option_row *option, const void *field)
+{
+	return !((uint64_t)(*(const uint32_t *)field) >> choice_count(option));
 }
 
 static json_t *set_json(const struct option_row *option, const void *field)
@@ -127,6 +172,7 @@ static void set_print(const struct option_row *option, const void *field, GStrin
 const struct value_type set_value = {
 	.size = sizeof(uint32_t),
 	.parse = set_parse,
+	.valid = set_valid,
 	.print = set_print,
 	.json = set_json,
 	.is_set = true,
@@ -155,15 +201,23 @@ static bool name_parse(G_GNUC_UNUSED const struct option_row *option, const char
 	return true;
 }
 
+static bool name_valid(G_GNUC_UNUSED const struct option_row *option, const void *field)
+{
+	const char *name = *(char *const *)field;
+
+	return name && check_name(name, MAX_NAME_BYTES, NULL);
+}
+
 static void string_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
 			 GString *out)
 {
-	g_string_append(out, *(char *const *)field);
+	g_string_append(out, *(char *const *)field ?: "");
 }
 
 const struct value_type name_value = {
 	.size = sizeof(char *),
 	.parse = name_parse,
+	.valid = name_valid,
 	.print = string_print,
 	.any_word = true,
 };
@@ -178,13 +232,21 @@ static bool text_parse(G_GNUC_UNUSED const struct option_row *option, const char
 const struct value_type text_value = {
 	.size = sizeof(char *),
 	.parse = text_parse,
+	.valid = any_is_valid,
 	.print = string_print,
 };
 
-static bool path_parse(G_GNUC_UNUSED const struct option_row *option, const char *word, void *field,
+static bool path_valid(G_GNUC_UNUSED const struct option_row *option, const void *field)
+{
+	const char *path = *(const char *const *)field;
+
+	return path && !g_str_has_prefix(path, "--");
+}
+
+static bool path_parse(const struct option_row *option, const char *word, void *field,
 		       GError **error)
 {
-	if (g_str_has_prefix(word, "--"))
+	if (!path_valid(option, &word))
 		return misuse(error,
 			      "unknown option " WORD "; for a file of that name, begin with ./",
 			      word);
@@ -195,12 +257,12 @@ static bool path_parse(G_GNUC_UNUSED const struct option_row *option, const char
 const struct value_type path_value = {
 	.size = sizeof(char *),
 	.parse = path_parse,
+	.valid = path_valid,
 	.print = string_print,
 };
 
 /* The rules of the kernel's dev_valid_name(). */
-static bool device_parse(G_GNUC_UNUSED const struct option_row *option, const char *word,
-			 void *field, GError **error)
+static bool check_device(const char *word, GError **error)
 {
 	if (!check_name(word, IF_NAMESIZE - 1, error))
 		return false;
@@ -209,8 +271,21 @@ static bool device_parse(G_GNUC_UNUSED const struct option_row *option, const ch
 			      WORD
 			      " cannot name an interface: no '/', ':' or space, nor '.' or '..'",
 			      word);
+	return true;
+}
+
+static bool device_parse(G_GNUC_UNUSED const struct option_row *option, const char *word,
+			 void *field, GError **error)
+{
+	if (!check_device(word, error))
+		return false;
 	g_strlcpy(field, word, IF_NAMESIZE);
 	return true;
+}
+
+static bool device_valid(G_GNUC_UNUSED const struct option_row *option, const void *field)
+{
+	return check_device(field, NULL);
 }
 
 static void device_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
@@ -222,9 +297,29 @@ static void device_print(G_GNUC_UNUSED const struct option_row *option, const vo
 const struct value_type device_value = {
 	.size = IF_NAMESIZE,
 	.parse = device_parse,
+	.valid = device_valid,
 	.print = device_print,
 	.any_word = true,
 };
+
+static bool check_table_id(uint64_t id, const char *word, GError **error)
+{
+	if (id == RT_TABLE_UNSPEC || id > UINT32_MAX)
+		return misuse(error, "table " WORD " is out of range: it must be from 1 to %u",
+			      word, UINT32_MAX);
+	if (id == RT_TABLE_LOCAL)
+		return misuse(error, "table " WORD " is the kernel's own table of local addresses",
+			      word);
+	return true;
+}
+
+static bool table_valid(const struct option_row *option, const void *field)
+{
+	const struct table_name *table = field;
+
+	return table->vrf[0] ? !table->id && device_valid(option, table->vrf) :
+			       check_table_id(table->id, "", NULL);
+}
 
 static bool table_parse(const struct option_row *option, const char *word, void *field,
 			GError **error)
@@ -240,12 +335,8 @@ static bool table_parse(const struct option_row *option, const char *word, void 
 	else if (!read_decimal(word, &id))
 		return device_parse(option, word, table->vrf, error);
 
-	if (id == RT_TABLE_UNSPEC || id > UINT32_MAX)
-		return misuse(error, "table " WORD " is out of range: it must be from 1 to %u",
-			      word, UINT32_MAX);
-	if (id == RT_TABLE_LOCAL)
-		return misuse(error, "table " WORD " is the kernel's own table of local addresses",
-			      word);
+	if (!check_table_id(id, word, error))
+		return false;
 	table->id = id;
 	return true;
 }
@@ -256,7 +347,7 @@ static void table_print(const struct option_row *option, const void *field, GStr
 
 	if (table->id == RT_TABLE_MAIN)
 		g_string_append(out, "main");
-	else if (table->id)
+	else if (!table->vrf[0])
 		number_print(option, &table->id, out);
 	else
 		g_string_append(out, table->vrf);
@@ -274,6 +365,7 @@ static json_t *table_json(G_GNUC_UNUSED const struct option_row *option, const v
 const struct value_type table_value = {
 	.size = sizeof(struct table_name),
 	.parse = table_parse,
+	.valid = table_valid,
 	.print = table_print,
 	.json = table_json,
 };

@@ -21,9 +21,15 @@ extern const struct value_type label_value;   /* label_t */
 extern const struct value_type segment_value; /* struct segment */
 extern const struct value_type range_value;   /* struct label_range */
 
-/* For a type that reads more words than its choices. */
+/* For a type that reads more words than its choices or its numbers. */
+bool number_valid(const struct option_row *option, const void *field);
+bool choice_valid(const struct option_row *option, const void *field);
 void choice_print(const struct option_row *option, const void *field, GString *out);
 json_t *choice_json(const struct option_row *option, const void *field);
+
+bool address_valid(const struct option_row *option, const void *field);
+/* For a type in which every value is allowed. */
+bool any_is_valid(const struct option_row *option, const void *field);
 
 /* Decimal digits and nothing else. What is too large for 64 bits reads as UINT64_MAX. */
 bool read_decimal(const char *word, uint64_t *number);

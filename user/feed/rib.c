@@ -4,6 +4,7 @@
 #include "base/collections.h"
 #include "base/log.h"
 #include "base/words.h"
+#include "command/build.h"
 #include "command/command.h"
 #include "command/protocol.h"
 #include "dataplane/dataplane.h"
@@ -14,60 +15,67 @@ enum {
 	MAX_LISTED = 1000
 };
 
-/* The place of one object in the model, and the offers for it: the latest is first, and counts. */
-struct place {
-	enum kind kind;
-	char *name;
-	GSList *offers;
+/* Something that is left out whatever the model holds. */
+struct refusal {
+	char *what, *why;
 };
 
-struct offer {
-	char *key;
-	char *line;
-	char *why;	     /* it is left out whatever the model holds; or NULL */
-	struct place *place; /* NULL with `why` */
+/* It has either an object or a refusal. */
+struct entry {
+	struct object *object;
+	struct entry *earlier; /* another for the same place, which this one hides; or NULL */
+	struct refusal *refusal;
 	int64_t stale_since; /* on the monotonic clock; 0 while it is fresh */
+	char key[];
 };
 
 struct rib {
 	struct model *model;
 	const char *origin;
 	GHashTable *by_key;
-	GHashTable *places;
-	GHashTable *unsettled; /* places */
+	GHashTable *by_place;  /* a set of entries: the latest for each place */
+	GHashTable *unsettled; /* a set of shared objects, each of which stands for its place */
 	bool changed;
 };
 
-/* Of struct rib: several feeds may want one place. */
-static GSList *everyone;
+/* Several feeds may want one place, so each has to see the others' RIBs. */
+static GSList *all_ribs;
 
 static unsigned int place_hash(const void *key)
 {
-	return g_str_hash(((const struct place *)key)->name) + ((const struct place *)key)->kind;
+	const struct object *object = key;
+
+	return hash_bytes(object->name, strlen(object->name)) + object->kind;
 }
 
 static gboolean place_equal(const void *first, const void *second)
 {
-	const struct place *a = first, *b = second;
+	const struct object *a = first, *b = second;
 
 	return a->kind == b->kind && g_str_equal(a->name, b->name);
 }
 
-static void place_free(void *data)
+static unsigned int entry_place_hash(const void *entry)
 {
-	g_slist_free(((struct place *)data)->offers);
-	g_free(((struct place *)data)->name);
-	g_free(data);
+	return place_hash(((const struct entry *)entry)->object);
 }
 
-static void offer_free(void *data)
+static gboolean entry_place_equal(const void *a, const void *b)
 {
-	struct offer *offer = data;
+	return place_equal(((const struct entry *)a)->object, ((const struct entry *)b)->object);
+}
 
-	g_free(offer->key);
-	g_free(offer->line);
-	g_free(offer->why);
-	g_free(offer);
+static void entry_free(void *data)
+{
+	struct entry *entry = data;
+
+	object_free(entry->object);
+	if (entry->refusal) {
+		g_free(entry->refusal->what);
+		g_free(entry->refusal->why);
+		g_free(entry->refusal);
+	}
+	g_free(entry);
 }
 
 struct rib *rib_new(struct model *model, const char *origin)
@@ -76,137 +84,30 @@ struct rib *rib_new(struct model *model, const char *origin)
 
 	rib->model = model;
 	rib->origin = g_intern_string(origin);
-	rib->by_key = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, offer_free);
-	rib->places = g_hash_table_new_full(place_hash, place_equal, place_free, NULL);
-	rib->unsettled = g_hash_table_new(NULL, NULL);
-	everyone = g_slist_prepend(everyone, rib);
+	rib->by_key = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, entry_free);
+	rib->by_place = g_hash_table_new(entry_place_hash, entry_place_equal);
+	rib->unsettled =
+		g_hash_table_new_full(place_hash, place_equal, (GDestroyNotify)object_free, NULL);
+	all_ribs = g_slist_prepend(all_ribs, rib);
 	return rib;
 }
 
 void rib_free(struct rib *rib)
 {
-	everyone = g_slist_remove(everyone, rib);
+	all_ribs = g_slist_remove(all_ribs, rib);
 	g_hash_table_unref(rib->unsettled);
-	g_hash_table_unref(rib->places);
+	g_hash_table_unref(rib->by_place);
 	g_hash_table_unref(rib->by_key);
 	g_free(rib);
 }
 
-static struct object *parse(const struct rib *rib, const char *line, GError **error)
+/* The entry that counts for the place of an object, or NULL. */
+static struct entry *entry_for(const struct rib *rib, struct object *place)
 {
-	g_auto(GStrv) words = words_split(line, strlen(line), error);
-	g_auto(command_t) command = { 0 };
-
-	if (!words || !words[0] || !command_parse(words, &command, error) || !command.object ||
-	    !command.object->line)
-		return NULL;
-	command.object->origin = rib->origin;
-	return g_steal_pointer(&command.object);
+	return g_hash_table_lookup(rib->by_place, &(struct entry){ .object = place });
 }
 
-bool rib_withdraw(struct rib *rib, const char *key)
-{
-	struct offer *offer = g_hash_table_lookup(rib->by_key, key);
-
-	if (offer && offer->place) {
-		offer->place->offers = g_slist_remove(offer->place->offers, offer);
-		g_hash_table_add(rib->unsettled, offer->place);
-	}
-	return g_hash_table_remove(rib->by_key, key);
-}
-
-static struct offer *add(struct rib *rib, const char *key, const char *line, const char *why)
-{
-	struct offer *offer = g_new0(struct offer, 1);
-
-	*offer = (struct offer){ g_strdup(key), g_strdup(line), g_strdup(why), NULL, 0 };
-	rib_withdraw(rib, key);
-	g_hash_table_insert(rib->by_key, offer->key, offer);
-	return offer;
-}
-
-void rib_leave_out(struct rib *rib, const char *key, const char *what, const char *why)
-{
-	add(rib, key, what, why);
-}
-
-static void take_place(struct rib *rib, struct offer *offer, const struct object *object)
-{
-	struct place wanted = { object->kind, object->name, NULL };
-
-	offer->place = g_hash_table_lookup(rib->places, &wanted);
-	if (!offer->place) {
-		wanted.name = g_strdup(object->name);
-		offer->place = g_memdup2(&wanted, sizeof(wanted));
-		g_hash_table_add(rib->places, offer->place);
-	}
-	offer->place->offers = g_slist_prepend(offer->place->offers, offer);
-	g_hash_table_add(rib->unsettled, offer->place);
-}
-
-void rib_put(struct rib *rib, const char *key, const char *line)
-{
-	struct offer *same = g_hash_table_lookup(rib->by_key, key);
-	g_autoptr(GError) error = NULL;
-	struct object *object;
-
-	if (same && g_str_equal(same->line, line)) {
-		if (same->stale_since && same->place)
-			g_hash_table_add(rib->unsettled, same->place);
-		same->stale_since = 0;
-		return;
-	}
-	object = parse(rib, line, &error);
-	if (object)
-		take_place(rib, add(rib, key, line, NULL), object);
-	else
-		add(rib, key, line, error ? error->message : "it is not an object");
-	object_free(object);
-}
-
-void rib_mark(struct rib *rib)
-{
-	int64_t now = g_get_monotonic_time();
-
-	hash_for_each(struct offer, offer, rib->by_key)
-		offer->stale_since = offer->stale_since ?: now;
-}
-
-int64_t rib_expire(struct rib *rib, int64_t until)
-{
-	g_autoptr(GList) all = g_hash_table_get_values(rib->by_key);
-	int64_t oldest = 0;
-
-	for (GList *item = all; item; item = item->next) {
-		const struct offer *offer = item->data;
-
-		if (offer->stale_since && offer->stale_since <= until)
-			rib_withdraw(rib, offer->key);
-		else if (offer->stale_since && (!oldest || offer->stale_since < oldest))
-			oldest = offer->stale_since;
-	}
-	return oldest;
-}
-
-void rib_sweep(struct rib *rib)
-{
-	rib_expire(rib, INT64_MAX);
-}
-
-void rib_sweep_some(struct rib *rib, bool (*chosen)(const char *key, const void *context),
-		    const void *context)
-{
-	g_autoptr(GList) all = g_hash_table_get_values(rib->by_key);
-
-	for (GList *item = all; item; item = item->next) {
-		const struct offer *offer = item->data;
-
-		if (offer->stale_since && chosen(offer->key, context))
-			rib_withdraw(rib, offer->key);
-	}
-}
-
-static struct object *occupant(const struct rib *rib, const struct place *place)
+static struct object *occupant(const struct rib *rib, const struct object *place)
 {
 	return model_find(rib->model, place->kind, place->name);
 }
@@ -216,44 +117,179 @@ static bool is_ours(const struct rib *rib, const struct object *object)
 	return object && object->origin == rib->origin;
 }
 
-static const struct offer *offer_for(const struct rib *rib, const struct place *place)
+static void unsettle(struct rib *rib, struct object *place)
 {
-	const struct place *same = g_hash_table_lookup(rib->places, place);
-
-	return same && same->offers ? same->offers->data : NULL;
+	g_hash_table_add(rib->unsettled, object_share(place));
 }
 
-/* Another feed's object gives way if it is only held. */
-static bool gives_way(const struct object *old, const struct place *place)
+static void take_place(struct rib *rib, struct entry *entry, struct object *object)
 {
-	for (const GSList *other = everyone; other; other = other->next)
-		if (is_ours(other->data, old) && offer_for(other->data, place))
-			return offer_for(other->data, place)->stale_since;
+	entry->object = object;
+	entry->earlier = entry_for(rib, object);
+	g_hash_table_add(rib->by_place, entry);
+	unsettle(rib, object);
+}
+
+static void leave_place(struct rib *rib, struct entry *entry)
+{
+	struct entry *later;
+
+	if (!entry->object)
+		return;
+	unsettle(rib, entry->object);
+	later = entry_for(rib, entry->object);
+	if (later != entry) {
+		while (later->earlier != entry)
+			later = later->earlier;
+		later->earlier = entry->earlier;
+	} else if (entry->earlier) {
+		g_hash_table_add(rib->by_place, entry->earlier);
+	} else {
+		g_hash_table_remove(rib->by_place, entry);
+	}
+}
+
+bool rib_withdraw(struct rib *rib, const char *key)
+{
+	struct entry *entry = g_hash_table_lookup(rib->by_key, key);
+
+	if (!entry)
+		return false;
+	leave_place(rib, entry);
+	return g_hash_table_remove(rib->by_key, key);
+}
+
+static struct entry *replace_entry(struct rib *rib, const char *key)
+{
+	size_t size = strlen(key) + 1;
+	struct entry *entry = g_malloc0(sizeof(*entry) + size);
+
+	memcpy(entry->key, key, size);
+	rib_withdraw(rib, key);
+	g_hash_table_insert(rib->by_key, entry->key, entry);
+	return entry;
+}
+
+void rib_leave_out(struct rib *rib, const char *key, const char *what, const char *why)
+{
+	struct refusal refusal = { g_strdup(what), g_strdup(why) };
+
+	replace_entry(rib, key)->refusal = g_memdup2(&refusal, sizeof(refusal));
+}
+
+static void put_valid(struct rib *rib, const char *key, struct object *object)
+{
+	struct entry *same = g_hash_table_lookup(rib->by_key, key);
+
+	if (!same || !same->object || !g_str_equal(same->object->line, object->line)) {
+		object->origin = rib->origin;
+		take_place(rib, replace_entry(rib, key), object);
+		return;
+	}
+	/* Once it is fresh, it may take the place from another feed's stale entry. */
+	if (same->stale_since)
+		unsettle(rib, same->object);
+	same->stale_since = 0;
+	object_free(object);
+}
+
+void rib_put(struct rib *rib, const char *key, struct object *object)
+{
+	g_autoptr(GError) error = NULL;
+
+	if (object_finish(object, &error)) {
+		put_valid(rib, key, object);
+		return;
+	}
+	rib_leave_out(rib, key, object->line, error->message);
+	object_free(object);
+}
+
+void rib_mark(struct rib *rib)
+{
+	int64_t now = g_get_monotonic_time();
+
+	hash_for_each(struct entry, entry, rib->by_key)
+		entry->stale_since = entry->stale_since ?: now;
+}
+
+/* Returns when the oldest of the stale entries that remain went stale, or 0. */
+static int64_t sweep(struct rib *rib, int64_t until,
+		     bool (*chosen)(const char *key, const void *context), const void *context)
+{
+	GHashTableIter entries;
+	struct entry *entry;
+	int64_t oldest = 0;
+
+	g_hash_table_iter_init(&entries, rib->by_key);
+	while (g_hash_table_iter_next(&entries, NULL, (void **)&entry)) {
+		if (!entry->stale_since)
+			continue;
+		if (entry->stale_since <= until && (!chosen || chosen(entry->key, context))) {
+			leave_place(rib, entry);
+			g_hash_table_iter_remove(&entries);
+		} else if (!oldest || entry->stale_since < oldest) {
+			oldest = entry->stale_since;
+		}
+	}
+	return oldest;
+}
+
+int64_t rib_expire(struct rib *rib, int64_t until)
+{
+	return sweep(rib, until, NULL, NULL);
+}
+
+void rib_sweep(struct rib *rib)
+{
+	sweep(rib, INT64_MAX, NULL, NULL);
+}
+
+void rib_sweep_some(struct rib *rib, bool (*chosen)(const char *key, const void *context),
+		    const void *context)
+{
+	sweep(rib, INT64_MAX, chosen, context);
+}
+
+/* Whether an object of the model is another feed's, whose entry for it is stale. */
+static bool is_only_held(struct object *old)
+{
+	for (const GSList *other = all_ribs; other; other = other->next) {
+		const struct entry *entry =
+			is_ours(other->data, old) ? entry_for(other->data, old) : NULL;
+
+		if (entry)
+			return entry->stale_since;
+	}
 	return false;
 }
 
 /* Another feed takes over in the same change, so that traffic does not notice. */
-static struct object *successor(const struct rib *rib, const struct place *place)
+static struct entry *successor(struct object *place)
 {
-	for (const GSList *other = everyone; other && !place->offers; other = other->next)
-		if (offer_for(other->data, place))
-			return parse(other->data, offer_for(other->data, place)->line, NULL);
-	return place->offers ? parse(rib, offer_for(rib, place)->line, NULL) : NULL;
+	struct entry *entry = NULL;
+
+	for (const GSList *other = all_ribs; other && !entry; other = other->next)
+		entry = entry_for(other->data, place);
+	return entry;
 }
 
-static void settle(struct rib *rib, struct place *place, GArray *changes)
+static void settle(struct rib *rib, struct object *place, GArray *changes)
 {
-	const struct offer *offer = offer_for(rib, place);
+	struct entry *entry = entry_for(rib, place);
 	struct object *old = occupant(rib, place);
 
-	if (!old || is_ours(rib, old) || (offer && !offer->stale_since && gives_way(old, place))) {
-		struct object *new = successor(rib, place);
-
-		if (old || new)
-			changes_add(changes, old, new);
+	if (old && !is_ours(rib, old) && !(entry && !entry->stale_since && is_only_held(old)))
+		return;
+	/* What was withdrawn and put again changes nothing, and needs no second copy. */
+	if (entry && is_ours(rib, old) && g_str_equal(old->line, entry->object->line)) {
+		object_free(entry->object);
+		entry->object = object_share(old);
+		return;
 	}
-	if (!place->offers)
-		g_hash_table_remove(rib->places, place);
+	entry = entry ?: successor(place);
+	if (old || entry)
+		changes_add(changes, old, entry ? object_share(entry->object) : NULL);
 }
 
 bool rib_commit(struct rib *rib)
@@ -262,10 +298,10 @@ bool rib_commit(struct rib *rib)
 	g_autoptr(GError) error = NULL;
 	bool vacated = false;
 
-	hash_for_each(struct place, place, rib->unsettled)
+	hash_for_each(struct object, place, rib->unsettled)
 		settle(rib, place, changes);
 	g_hash_table_remove_all(rib->unsettled);
-	/* What is withdrawn must go all the same: nothing would remember it. */
+	/* Past a limit the other changes still go ahead, as nothing would remember a withdrawal. */
 	if (!dataplane_make_room(changes, &error)) {
 		log_warning("feed %s: %s", rib->origin, error->message);
 		g_clear_error(&error);
@@ -288,45 +324,52 @@ bool rib_commit(struct rib *rib)
 
 void rib_reconsider(struct rib *rib)
 {
-	hash_for_each(struct place, place, rib->places)
-		if (!occupant(rib, place))
-			g_hash_table_add(rib->unsettled, place);
+	hash_for_each(struct entry, entry, rib->by_place)
+		if (!occupant(rib, entry->object))
+			unsettle(rib, entry->object);
 }
 
-static bool is_installed(const struct rib *rib, const struct offer *offer)
+static bool is_installed(const struct rib *rib, const struct entry *entry)
 {
-	return offer->place && offer->place->offers->data == offer &&
-	       is_ours(rib, occupant(rib, offer->place));
+	return entry->object && entry_for(rib, entry->object) == entry &&
+	       is_ours(rib, occupant(rib, entry->object));
 }
 
-static char *why_left_out(const struct rib *rib, const struct offer *offer,
-			  struct validation *validation)
+/* Two keys, or two feeds, may have the very same object, and then neither is left out. */
+static bool is_in_effect(const struct rib *rib, const struct entry *entry)
 {
-	const struct object *rival = offer->place ? occupant(rib, offer->place) : NULL;
-	g_autoptr(GError) error = NULL;
-	struct object *object;
-
-	if (offer->why)
-		return g_strdup(offer->why);
-	if (rival)
-		return g_strdup_printf("it conflicts with '%s' (%s)", rival->line,
-				       rival->origin ?: "configured");
-	object = parse(rib, offer->line, &error);
-	if (object)
-		validation_fits(validation, object, &error);
-	object_free(object);
-	return g_strdup(error ? error->message : "the node has no room for it");
-}
-
-/* Two keys, or two feeds, may offer the very same object. */
-static bool is_duplicate(const struct rib *rib, const struct offer *offer)
-{
-	const struct offer *first = offer->place ? offer->place->offers->data : NULL;
-	const struct object *object = first ? occupant(rib, offer->place) : NULL;
+	const struct object *object = entry->object ? occupant(rib, entry->object) : NULL;
 
 	if (!object || !object->origin)
 		return false;
-	return g_str_equal(is_ours(rib, object) ? first->line : object->line, offer->line);
+	if (is_ours(rib, object))
+		object = entry_for(rib, entry->object)->object;
+	return g_str_equal(object->line, entry->object->line);
+}
+
+static char *why_left_out(const struct rib *rib, const struct object *object,
+			  struct validation *validation)
+{
+	const struct object *rival = occupant(rib, object);
+	g_autoptr(GError) error = NULL;
+
+	if (rival)
+		return g_strdup_printf("it conflicts with '%s' (%s)", rival->line,
+				       rival->origin ?: "configured");
+	validation_fits(validation, object, &error);
+	return g_strdup(error ? error->message : "the node has no room for it");
+}
+
+static json_t *describe_left_out(const struct rib *rib, const struct entry *entry,
+				 struct validation *validation)
+{
+	const struct object *object = entry->object;
+	g_autofree char *why =
+		object ? why_left_out(rib, object, validation) : g_strdup(entry->refusal->why);
+
+	return json_pack("{so so}", "object",
+			 protocol_text(object ? object->line : entry->refusal->what), "reason",
+			 protocol_text(why));
 }
 
 void rib_describe(const struct rib *rib, json_t *fields)
@@ -335,17 +378,11 @@ void rib_describe(const struct rib *rib, json_t *fields)
 	json_int_t installed = 0, stale = 0, left_out = 0;
 	json_t *list = json_array();
 
-	hash_for_each(struct offer, offer, rib->by_key) {
-		g_autofree char *why = NULL;
-
-		stale += offer->stale_since != 0;
-		installed += is_installed(rib, offer);
-		if (is_duplicate(rib, offer) || ++left_out > MAX_LISTED)
-			continue;
-		why = why_left_out(rib, offer, &validation);
-		json_array_append_new(list,
-				      json_pack("{so so}", "object", protocol_text(offer->line),
-						"reason", protocol_text(why)));
+	hash_for_each(struct entry, entry, rib->by_key) {
+		stale += entry->stale_since != 0;
+		installed += is_installed(rib, entry);
+		if (!is_in_effect(rib, entry) && ++left_out <= MAX_LISTED)
+			json_array_append_new(list, describe_left_out(rib, entry, &validation));
 	}
 	json_object_update_new(fields,
 			       json_pack("{sI sI sI so}", "installed", installed, "stale", stale,
@@ -356,10 +393,23 @@ json_t *rib_save(const struct rib *rib)
 {
 	json_t *saved = json_object();
 
-	hash_for_each(struct offer, offer, rib->by_key)
-		if (offer->place)
-			json_object_set_new(saved, offer->key, json_string(offer->line));
+	hash_for_each(struct entry, entry, rib->by_key)
+		if (entry->object)
+			json_object_set_new(saved, entry->key, json_string(entry->object->line));
 	return saved;
+}
+
+static void restore_line(struct rib *rib, const char *key, const char *line)
+{
+	g_autoptr(GError) error = NULL;
+	g_auto(GStrv) words = words_split(line, strlen(line), &error);
+	g_auto(command_t) command = { 0 };
+
+	if (words && words[0] && command_parse(words, &command, &error) && command.object &&
+	    command.object->line)
+		put_valid(rib, key, g_steal_pointer(&command.object));
+	else
+		rib_leave_out(rib, key, line, error ? error->message : "it is not an object");
 }
 
 void rib_restore(struct rib *rib, json_t *saved)
@@ -369,7 +419,7 @@ void rib_restore(struct rib *rib, json_t *saved)
 
 	json_object_foreach(saved, key, line)
 		if (json_is_string(line))
-			rib_put(rib, key, json_string_value(line));
+			restore_line(rib, key, json_string_value(line));
 	rib_mark(rib);
 }
 

@@ -56,3 +56,14 @@ void constraints_clear(struct constraints *constraints)
 	g_clear_pointer(&constraints->include_any, g_array_unref);
 	g_clear_pointer(&constraints->include_all, g_array_unref);
 }
+
+struct constraints constraints_share(const struct constraints *constraints)
+{
+	g_array_ref(constraints->exclude_links);
+	g_array_ref(constraints->exclude_nodes);
+	g_array_ref(constraints->exclude_srlgs);
+	g_array_ref(constraints->exclude_any);
+	g_array_ref(constraints->include_any);
+	g_array_ref(constraints->include_all);
+	return *constraints;
+}

@@ -36,6 +36,8 @@ bool constraints_are_given(const struct constraints *constraints);
 /* Whether the list that they produce can be pushed with the options of `how`, which has no list. */
 bool dynamic_check(const struct constraints *constraints, struct target how, GError **error);
 void constraints_clear(struct constraints *constraints);
+/* A copy that has the same arrays, and needs clearing too. */
+struct constraints constraints_share(const struct constraints *constraints);
 
 /* Sets are short arrays of numbers or quarks. NULL is empty. */
 bool set_has(const GArray *set, uint32_t member);

@@ -19,10 +19,20 @@ struct object *object_new(enum kind kind)
 	return object;
 }
 
+struct object *object_share(struct object *object)
+{
+	object->shares++;
+	return object;
+}
+
 void object_free(struct object *object)
 {
 	if (!object)
 		return;
+	if (object->shares) {
+		object->shares--;
+		return;
+	}
 	if (kinds[object->kind]->clear)
 		kinds[object->kind]->clear(object);
 	g_free(object->name);

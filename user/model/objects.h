@@ -13,11 +13,12 @@
 /* The first member of every object. An object never changes once it is in the model. */
 struct object {
 	enum kind kind;
-	char *name;	    /* its identity within the kind: "fc00::1", "10.0.0.0/8 table 7" */
-	char *line;	    /* the command that makes it; equal objects have equal lines */
-	char *secret;	    /* words that complete the line, and are never shown; or NULL */
-	const char *origin; /* the feed that it is from, interned; NULL if it is configured */
-	void *installed;    /* belongs to the data plane */
+	unsigned int shares; /* its holders besides the first: see object_share() */
+	char *name;	     /* its identity within the kind: "fc00::1", "10.0.0.0/8 table 7" */
+	char *line;	     /* the command that makes it; equal objects have equal lines */
+	char *secret;	     /* words that complete the line, and are never shown; or NULL */
+	const char *origin;  /* the feed that it is from, interned; NULL if it is configured */
+	void *installed;     /* belongs to the data plane */
 };
 
 /* A Linux routing table, by number or by the name of its VRF. Neither means the main table. */
@@ -188,6 +189,10 @@ extern const char *const hook_mode_names[];
 extern const char *const flavor_names[];
 
 struct object *object_new(enum kind kind);
+/* Adds a holder, as when a feed's RIB and the model both have it. Each calls object_free(). */
+struct object *object_share(struct object *object);
 void object_free(struct object *object);
+typedef struct object object_t;
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(object_t, object_free)
 /* Whether an object makes sense by itself, whatever else is configured. */
 bool object_check(const struct object *object, GError **error);

@@ -41,6 +41,7 @@ static json_t *algorithm_json(const struct option_row *option, const void *field
 static const struct value_type algorithm_value = {
 	.size = sizeof(uint32_t),
 	.parse = algorithm_parse,
+	.valid = number_valid,
 	.print = algorithm_print,
 	.json = algorithm_json,
 };

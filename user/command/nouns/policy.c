@@ -67,6 +67,11 @@ static bool originator_parse(const struct option_row *option, const char *word, 
 	return true;
 }
 
+static bool originator_valid(const struct option_row *option, const void *field)
+{
+	return address_valid(option, &((const struct originator *)field)->address);
+}
+
 static void originator_print(G_GNUC_UNUSED const struct option_row *option, const void *field,
 			     GString *out)
 {
@@ -78,6 +83,7 @@ static void originator_print(G_GNUC_UNUSED const struct option_row *option, cons
 static const struct value_type originator_value = {
 	.size = sizeof(struct originator),
 	.parse = originator_parse,
+	.valid = originator_valid,
 	.print = originator_print,
 };
 
@@ -94,7 +100,7 @@ const struct option_row segment_list_options[] = {
 	{ 0 },
 };
 
-static const struct value_type list_value = {
+const struct value_type segment_list_value = {
 	.size = sizeof(struct segment_list),
 	.members = segment_list_options,
 };
@@ -119,7 +125,7 @@ static const struct option_row path_options[] = {
 	{ "name", "NAME", &name_value, offsetof(struct path, name), 0, .help = "only for people" },
 	{ "drop-upon-invalid", NULL, &flag_value, offsetof(struct path, drop_upon_invalid), RARE,
 	  .help = "while it has this path, the policy acts as if it had that option" },
-	{ "lists", "LIST...", &list_value, offsetof(struct path, lists), LIST,
+	{ "lists", "LIST...", &segment_list_value, offsetof(struct path, lists), LIST,
 	  "flows are shared among the valid ones by weight", .max = MAX_MEMBERS },
 	{ "dynamic", NULL, &flag_value, offsetof(struct path, dynamic), RARE,
 	  .help = "or compute one from the topology, and keep it current" },

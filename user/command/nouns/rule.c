@@ -23,6 +23,11 @@ static bool optional_parse(const struct option_row *option, const char *word, vo
 	return parsed;
 }
 
+static bool optional_valid(const struct option_row *option, const void *field)
+{
+	return number_valid(option, &(uint32_t){ *(const uint32_t *)field - 1 });
+}
+
 static void optional_print(const struct option_row *option, const void *field, GString *out)
 {
 	number_value.print(option, &(uint32_t){ *(const uint32_t *)field - 1 }, out);
@@ -36,6 +41,7 @@ static json_t *optional_json(G_GNUC_UNUSED const struct option_row *option, cons
 const struct value_type optional_value = {
 	.size = sizeof(uint32_t),
 	.parse = optional_parse,
+	.valid = optional_valid,
 	.print = optional_print,
 	.json = optional_json,
 };
@@ -70,8 +76,21 @@ static void protocol_text_print(const struct option_row *option, const void *fie
 const struct value_type protocol_value = {
 	.size = sizeof(uint32_t),
 	.parse = protocol_parse,
+	.valid = optional_valid,
 	.print = protocol_text_print,
 };
+
+static bool is_port_range(uint64_t from, uint64_t to)
+{
+	return from <= to && to && to <= UINT16_MAX;
+}
+
+static bool ports_valid(G_GNUC_UNUSED const struct option_row *option, const void *field)
+{
+	const struct port_range *range = field;
+
+	return is_port_range(range->from, range->to);
+}
 
 static bool ports_parse(const struct option_row *option, const char *word, void *field,
 			GError **error)
@@ -80,7 +99,7 @@ static bool ports_parse(const struct option_row *option, const char *word, void 
 	uint64_t from, to;
 
 	if (!ends[0] || !read_decimal(ends[0], &from) || !read_decimal(ends[1] ?: ends[0], &to) ||
-	    from > to || !to || to > UINT16_MAX)
+	    !is_port_range(from, to))
 		return misuse(error,
 			      "%s " WORD
 			      " is not a port from 1 to 65535, or a range such as 5000-5999",
@@ -102,6 +121,7 @@ static void ports_print(G_GNUC_UNUSED const struct option_row *option, const voi
 const struct value_type ports_value = {
 	.size = sizeof(struct port_range),
 	.parse = ports_parse,
+	.valid = ports_valid,
 	.print = ports_print,
 };
 

@@ -24,6 +24,7 @@ static bool behavior_parse(const struct option_row *option, const char *word, vo
 static const struct value_type behavior_value = {
 	.size = sizeof(unsigned int),
 	.parse = behavior_parse,
+	.valid = choice_valid,
 	.print = choice_print,
 	.json = choice_json,
 };

@@ -3,7 +3,7 @@
 
 #include "base/collections.h"
 #include "base/error.h"
-#include "feed/bgp/lines.h"
+#include "feed/bgp/objects.h"
 #include "model/kind.h"
 #include "model/label.h"
 #include "model/mpls.h"
@@ -19,7 +19,7 @@ void binding_take(struct bindings *bindings, const struct home *home, const stru
 {
 	if (!bindings->taken)
 		bindings->taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-	g_hash_table_insert(bindings->taken, line_bsid(bsid), home->bgp_policy);
+	g_hash_table_insert(bindings->taken, bsid_text(bsid), home->bgp_policy);
 }
 
 static bool is_own(const struct object *owner, const struct home *home)
@@ -101,7 +101,7 @@ bool binding_is_available(struct bindings *bindings, const struct home *home,
 			  const struct tunnel *tunnel, GError **error)
 {
 	const struct segment *bsid = &tunnel->bsid;
-	g_autofree char *text = line_bsid(bsid), *name = line_bound_sid(tunnel);
+	g_autofree char *text = bsid_text(bsid), *name = bound_sid_text(tunnel);
 	const struct bgp_policy *claimant =
 		bindings->taken ? g_hash_table_lookup(bindings->taken, text) : NULL;
 	const struct object *owner;

@@ -4,9 +4,10 @@
 #include "base/collections.h"
 #include "base/error.h"
 #include "base/log.h"
+#include "dataplane/sr/topology.h"
 #include "feed/bgp/binding.h"
-#include "feed/bgp/lines.h"
-#include "feed/topology/on_demand.h"
+#include "feed/bgp/objects.h"
+#include "feed/topology/template.h"
 
 /* One pass over the bgp_policies, during which the model stands still. */
 struct round {
@@ -16,23 +17,23 @@ struct round {
 	unsigned int policies; /* in the model, and about to be */
 };
 
-/* Names an offer, and is what `feed show` calls it when there is no line. */
-struct offer_key {
+/* Names an entry of a RIB, and is what `feed show` calls one that has no object. */
+struct entry_key {
 	char s[128];
 };
 
-static struct offer_key policy_key(const char *what, const struct bgp_policy *bgp_policy)
+static struct entry_key policy_key(const char *what, const struct bgp_policy *bgp_policy)
 {
-	struct offer_key key;
+	struct entry_key key;
 
 	g_snprintf(key.s, sizeof(key.s), "%s color %u endpoint %s", what, bgp_policy->color,
 		   addr_text(&bgp_policy->endpoint).s);
 	return key;
 }
 
-static struct offer_key path_key(const char *what, const struct nlri *nlri)
+static struct entry_key path_key(const char *what, const struct nlri *nlri)
 {
-	struct offer_key key;
+	struct entry_key key;
 
 	g_snprintf(key.s, sizeof(key.s), "%s color %u endpoint %s distinguisher %u", what,
 		   nlri->color, addr_text(&nlri->endpoint).s, nlri->distinguisher);
@@ -44,12 +45,13 @@ static struct nlri nlri_of(const struct bgp_policy *bgp_policy, const struct can
 	return (struct nlri){ candidate->distinguisher, bgp_policy->color, bgp_policy->endpoint };
 }
 
-/* A line; or else why there is none; or, with neither, nothing. */
-static void offer(const struct bgp_peer *peer, struct offer_key key, const char *line,
-		  const GError *why)
+/* Puts an object in a peer's RIB; or else why there is none; or, with neither, withdraws the key.
+ */
+static void put(const struct bgp_peer *peer, struct entry_key key, struct object *object,
+		const GError *why)
 {
-	if (line)
-		rib_put(peer->feed->rib, key.s, line);
+	if (object)
+		rib_put(peer->feed->rib, key.s, object);
 	else if (why)
 		rib_leave_out(peer->feed->rib, key.s, key.s, why->message);
 	else
@@ -58,9 +60,9 @@ static void offer(const struct bgp_peer *peer, struct offer_key key, const char 
 
 void srpm_withdraw_path(const struct bgp_peer *peer, const struct nlri *nlri)
 {
-	offer(peer, path_key("path", nlri), NULL, NULL);
-	offer(peer, path_key("list of", nlri), NULL, NULL);
-	offer(peer, path_key("I flag of", nlri), NULL, NULL);
+	put(peer, path_key("path", nlri), NULL, NULL);
+	put(peer, path_key("list of", nlri), NULL, NULL);
+	put(peer, path_key("I flag of", nlri), NULL, NULL);
 }
 
 /* Only an IPv6 endpoint puts a colon in a key. */
@@ -127,18 +129,18 @@ static bool is_usable(struct round *round, const struct home *home,
 }
 
 /* Takes the I flag to a policy whose line is somebody else's, unless the path does that itself. */
-static void offer_flag(const struct home *home, const struct candidate *candidate, bool by_path)
+static void put_flag(const struct home *home, const struct candidate *candidate, bool by_path)
 {
 	struct nlri nlri = nlri_of(home->bgp_policy, candidate);
-	g_autofree char *empty = candidate->drops && home->foreign && !by_path ?
-					 line_empty_path(home->name, candidate) :
-					 NULL;
+	struct object *empty = candidate->drops && home->foreign && !by_path ?
+				       empty_path_object(home->name, candidate) :
+				       NULL;
 
 	home->bgp_policy->watched |= empty && candidate->offered;
-	offer(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
+	put(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
 }
 
-static void offer_path(struct round *round, const struct home *home, struct candidate *candidate)
+static void put_path(struct round *round, const struct home *home, struct candidate *candidate)
 {
 	struct nlri nlri = nlri_of(home->bgp_policy, candidate);
 	const struct tunnel *tunnel = &candidate->announcement->tunnel;
@@ -148,18 +150,18 @@ static void offer_path(struct round *round, const struct home *home, struct cand
 					.template = has_template ? &template : NULL,
 					.graph_of = topology_graph };
 	g_autoptr(GError) why = NULL;
-	g_autofree char *line = is_usable(round, home, candidate, &why) ?
-					line_path(&context, candidate, &why) :
-					NULL;
+	struct object *path = is_usable(round, home, candidate, &why) ?
+				      path_object(&context, candidate, &why) :
+				      NULL;
 
-	candidate->offered = line;
+	candidate->offered = path;
 	/* RFC 9830 §2.4.2 */
 	candidate->drops =
 		tunnel->drop_upon_invalid && !unsupported(candidate) && has_room(round, home, NULL);
-	if (!line)
-		offer_flag(home, candidate, false);
-	offer(candidate->peer, path_key("path", &nlri), line, why);
-	offer(candidate->peer, path_key("list of", &nlri), NULL, line ? why : NULL);
+	if (!path)
+		put_flag(home, candidate, false);
+	put(candidate->peer, path_key("path", &nlri), path, why);
+	put(candidate->peer, path_key("list of", &nlri), NULL, candidate->offered ? why : NULL);
 }
 
 static bool same_bsid(const struct segment *a, const struct segment *b)
@@ -196,7 +198,7 @@ static bool needs_policy(const struct candidate *candidate)
 }
 
 /* Every peer with a path in the policy offers it, so that it outlasts any one of them. */
-static void offer_policy(struct round *round, const struct home *home)
+static void put_policy(struct round *round, const struct home *home)
 {
 	struct bgp_policy *bgp_policy = home->bgp_policy;
 	g_autoptr(GError) why = NULL;
@@ -204,7 +206,7 @@ static void offer_policy(struct round *round, const struct home *home)
 	/* With no argument a NEXT-CSID acts as a policy's own SID does, and a REPLACE-CSID not. */
 	const struct segment *bsid =
 		bound && bound->csid.flavor != FLAVOR_REPLACE_CSID ? &bound->bsid : NULL;
-	g_autofree char *policy = NULL, *binding = NULL;
+	bool apart = bound && (home->foreign || bound->csid.flavor);
 	bool drops = false, any = false;
 
 	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
@@ -219,15 +221,13 @@ static void offer_policy(struct round *round, const struct home *home)
 		bsid = home->present->policy->bsid.given ? &home->present->policy->bsid : NULL;
 		bgp_policy->watched = true;
 	}
-	if (!home->foreign)
-		policy = line_policy(bgp_policy, bsid, drops);
-	if (bound && (home->foreign || bound->csid.flavor))
-		binding = line_binding(home->name, bound);
 	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
 		if (!needs_policy(candidate))
 			continue;
-		offer(candidate->peer, policy_key("policy", bgp_policy), policy, NULL);
-		offer(candidate->peer, policy_key("bsid of", bgp_policy), binding, why);
+		put(candidate->peer, policy_key("policy", bgp_policy),
+		    home->foreign ? NULL : policy_object(bgp_policy, bsid, drops), NULL);
+		put(candidate->peer, policy_key("bsid of", bgp_policy),
+		    apart ? binding_object(home->name, bound) : NULL, why);
 	}
 	round->policies += any && !home->present;
 }
@@ -239,9 +239,9 @@ static void make(struct round *round, const struct home *home)
 	array_for_each(struct candidate, candidate, home->bgp_policy->candidates) {
 		candidate->offered = candidate->drops = false;
 		if (candidate->best == candidate)
-			offer_path(round, home, candidate);
+			put_path(round, home, candidate);
 	}
-	offer_policy(round, home);
+	put_policy(round, home);
 }
 
 /* The model may have turned an offered path away, as when it loops. */
@@ -267,7 +267,7 @@ static void retract(struct round *round, const struct home *home)
 		struct nlri nlri = nlri_of(bgp_policy, candidate);
 
 		if (candidate->offered)
-			offer_flag(home, candidate, is_installed(home, candidate));
+			put_flag(home, candidate, is_installed(home, candidate));
 		if (!candidate->best)
 			srpm_withdraw_path(candidate->peer, &nlri);
 		for (const GSList *peer = round->peers; candidate->best == candidate && peer;
@@ -283,7 +283,7 @@ static void retract(struct round *round, const struct home *home)
 			continue;
 		error_set(&why, ERROR_REFUSED, "peer %s has the better route to this NLRI",
 			  addr_text(&candidate->best->peer->address).s);
-		offer(candidate->peer, path_key("path", &nlri), NULL, why);
+		put(candidate->peer, path_key("path", &nlri), NULL, why);
 	}
 }
 
@@ -313,7 +313,7 @@ static void tidy(struct round *round, const struct home *home)
 	g_autoptr(GSList) waiting = NULL;
 
 	if (bgp_policy->watched)
-		offer_policy(round, home); /* now that the active path is known */
+		put_policy(round, home); /* now that the active path is known */
 	for (unsigned int i = bgp_policy->candidates->len; i-- > 0;) {
 		const struct candidate *candidate =
 			&g_array_index(bgp_policy->candidates, struct candidate, i);
@@ -325,8 +325,8 @@ static void tidy(struct round *round, const struct home *home)
 				bgp_policy->watched = true;
 				continue;
 			}
-			offer(peer, policy_key("policy", bgp_policy), NULL, NULL);
-			offer(peer, policy_key("bsid of", bgp_policy), NULL, NULL);
+			put(peer, policy_key("policy", bgp_policy), NULL, NULL);
+			put(peer, policy_key("bsid of", bgp_policy), NULL, NULL);
 		}
 		if (!candidate->announcement)
 			g_array_remove_index(bgp_policy->candidates, i);
@@ -338,7 +338,7 @@ static void tidy(struct round *round, const struct home *home)
 static struct home home_of(struct bgp_policy *bgp_policy)
 {
 	struct home home = { bgp_policy, policy_find(bgp_policy->color, &bgp_policy->endpoint),
-			     line_policy_name(bgp_policy), false };
+			     bgp_policy_name(bgp_policy), false };
 	const struct policy *policy = home.present ? home.present->policy : NULL;
 
 	if (policy && (!policy->object.origin || !g_str_equal(policy->name, home.name))) {

@@ -26,13 +26,13 @@ static bool looks_up_again(const struct route_key *key, const struct model *mode
 {
 	for (const struct kernel_route *route = mirror_live_route(key); route;
 	     route = route->selective ? mirror_next_selection(route) : NULL) {
-		g_autofree char *line = NULL;
+		g_autoptr(object_t) object = NULL;
 
 		if (!route->nexthops->foreign)
 			continue;
 		if (route == mirror_live_route(key) && route_is_sr(route))
-			line = translate(key, route, model, NULL, NULL);
-		if (!line || tunnel_of(route)->type == LWTUNNEL_ENCAP_SEG6_LOCAL)
+			object = translate(key, route, model, NULL, NULL);
+		if (!object || tunnel_of(route)->type == LWTUNNEL_ENCAP_SEG6_LOCAL)
 			return true;
 	}
 	return false;

@@ -20,17 +20,17 @@ DEFINE_HASH_KEY(route_key, struct route_key)
 static GSList *importers;
 static bool links_changed;
 
-static void offer(struct importer *importer, const char *name, const struct route_key *key,
-		  const struct kernel_route *route)
+static void import(struct importer *importer, const char *name, const struct route_key *key,
+		   const struct kernel_route *route)
 {
 	g_autoptr(GError) error = NULL;
-	g_autofree char *line =
+	g_autoptr(object_t) object =
 		translate(key, route, importer->feed->model, &importer->tunnel_source, &error);
 	g_autofree char *objection =
-		line && importer->objection ? importer->objection(key, route) : NULL;
+		object && importer->objection ? importer->objection(key, route) : NULL;
 
-	if (line && !objection)
-		rib_put(importer->feed->rib, name, line);
+	if (object && !objection)
+		rib_put(importer->feed->rib, name, g_steal_pointer(&object));
 	else
 		rib_leave_out(importer->feed->rib, name, name, objection ?: error->message);
 }
@@ -41,7 +41,7 @@ void importer_read(struct importer *importer, const struct route_key *key)
 	g_autofree char *name = route_name(key);
 
 	if (route_is_sr(route)) {
-		offer(importer, name, key, route);
+		import(importer, name, key, route);
 		g_hash_table_add(importer->keys, g_memdup2(key, sizeof(*key)));
 	} else if (rib_withdraw(importer->feed->rib, name)) {
 		g_hash_table_remove(importer->keys, key);

@@ -6,7 +6,7 @@
 
 #include "base/collections.h"
 #include "base/error.h"
-#include "feed/phrases.h"
+#include "feed/linux/hops.h"
 #include "model/sid.h"
 
 /* Linux numbers the flavours as srbpf does, but from 1. */
@@ -86,7 +86,7 @@ int link_towards(const struct kernel_hop *hop)
 	return found;
 }
 
-static bool say_adjacencies(GString *line, const GArray *hops, GError **error)
+static bool add_adjacencies(struct target *target, const GArray *hops, GError **error)
 {
 	array_for_each(struct kernel_hop, hop, hops) {
 		int ifindex = link_towards(hop);
@@ -94,7 +94,7 @@ static bool say_adjacencies(GString *line, const GArray *hops, GError **error)
 		if (!ifindex)
 			return refuse(error, "its next hop %s is on none of this node's links",
 				      addr_text(&hop->tunnel.via).s);
-		if (!say_nexthop(line, &hop->tunnel.via, ifindex, hop->weight, error))
+		if (!add_nexthop(&target->nexthops, &hop->tunnel.via, ifindex, hop->weight, error))
 			return false;
 	}
 	return true;
@@ -131,16 +131,13 @@ static bool restore_ua(struct lwtunnel *action, const struct prefix *sid, uint8_
 			     "locator that has FRR's 'block' and 'function'");
 }
 
-static bool say_flavors(GString *line, const struct prefix *sid, const struct lwtunnel *tunnel,
-			const struct model *model, GError **error)
+static bool check_flavors(const struct prefix *sid, const struct lwtunnel *tunnel,
+			  const struct model *model, GError **error)
 {
 	unsigned int flavors = tunnel->flavors >> 1, block = sid_block_bits(model, &sid->addr);
-	const char *before = " flavors ";
 
 	if (tunnel->flavors & ~LINUX_FLAVORS)
 		return refuse(error, "it has a flavour that srbpf does not know");
-	for (int bit = -1; (bit = g_bit_nth_lsf(flavors, bit)) >= 0; before = ",")
-		g_string_append_printf(line, "%s%s", before, flavor_names[bit]);
 	if (!(flavors & FLAVOR_NEXT_CSID))
 		return true;
 	if (tunnel->block_bits + tunnel->csid_bits != sid->len)
@@ -170,8 +167,8 @@ static bool check_alike(const GArray *hops, enum behavior behavior, GError **err
 	return true;
 }
 
-bool say_sid(GString *line, const struct route_key *key, const struct kernel_route *route,
-	     const struct model *model, const struct addr *source, GError **error)
+bool fill_sid(struct sid *sid, const struct route_key *key, const struct kernel_route *route,
+	      const struct model *model, const struct addr *source, GError **error)
 {
 	const GArray *hops = route->nexthops->hops;
 	const struct kernel_hop *hop = &g_array_index(hops, struct kernel_hop, 0);
@@ -183,26 +180,28 @@ bool say_sid(GString *line, const struct route_key *key, const struct kernel_rou
 	if (behavior == BEHAVIOR_END_X &&
 	    !restore_ua(&action, &key->prefix, route->protocol, model, error))
 		return false;
-	g_string_append_printf(line, "sid add %s %s",
-			       prefix_is_host(&key->prefix) ? addr_text(&key->prefix.addr).s :
-							      prefix_text(&key->prefix).s,
-			       behaviors[behavior].name);
-	if (key->table != RT_TABLE_MAIN)
-		g_string_append_printf(line, " in %u", key->table);
-	if (!say_flavors(line, &key->prefix, &action, model, error))
+	if (!check_flavors(&key->prefix, &action, model, error))
 		return false;
+	/* A SID with no table is in the main one, so the options would not notice this. */
+	if (key->table == RT_TABLE_UNSPEC)
+		return refuse(error, "table '0' is out of range: it must be from 1 to %u",
+			      UINT32_MAX);
+	sid->prefix = key->prefix;
+	sid->behavior = behavior;
+	sid->home.id = key->table;
+	sid->flavors = action.flavors >> 1;
 
 	switch (behaviors[behavior].binding) {
 	case BINDS_TABLE:
-		g_string_append_printf(line, " table %u", hop->tunnel.table ?: RT_TABLE_MAIN);
+		sid->table.id = hop->tunnel.table ?: RT_TABLE_MAIN;
 		return true;
 	case BINDS_NEXTHOPS:
-		return say_adjacencies(line, hops, error);
+		return add_adjacencies(&sid->target, hops, error);
 	case BINDS_DEVICE:
-		return say_device(line, hop->tunnel.ifindex, error);
+		return add_nexthop(&sid->target.nexthops, NULL, hop->tunnel.ifindex, 1, error);
 	case BINDS_SEGMENTS:
-		say_segments(line, "segments", &hop->tunnel);
-		return say_outer_header(line, hop, source, error);
+		add_tunnel_segments(&sid->target.segments, &hop->tunnel);
+		return set_outer_header(&sid->target, hop, source, error);
 	default:
 		return true;
 	}

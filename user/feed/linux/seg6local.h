@@ -7,6 +7,6 @@
 
 /* The link that has an action's next hop, or 0. */
 int link_towards(const struct kernel_hop *hop);
-/* Writes the whole line. `source` is as for say_outer_header(). */
-bool say_sid(GString *line, const struct route_key *key, const struct kernel_route *route,
-	     const struct model *model, const struct addr *source, GError **error);
+/* Fills in a SID from object_begin(). `source` is as for set_outer_header(). */
+bool fill_sid(struct sid *sid, const struct route_key *key, const struct kernel_route *route,
+	      const struct model *model, const struct addr *source, GError **error);

@@ -6,9 +6,10 @@
 
 #include "base/collections.h"
 #include "base/error.h"
+#include "feed/linux/hops.h"
 #include "feed/linux/seg6local.h"
-#include "feed/phrases.h"
 #include "kernel/framing.h"
+#include "model/label.h"
 
 static const struct kernel_hop *first_hop(const GArray *hops)
 {
@@ -52,7 +53,7 @@ static bool check_hops(const GArray *hops, GError **error)
 		bool labels = type == LWTUNNEL_ENCAP_MPLS;
 		unsigned int limit = labels ? MAX_LABELS : MAX_SEGMENTS;
 
-		/* A plain hop among labelled ones is the penultimate hop's. */
+		/* Among labelled next hops, a plain one is a neighbour that asked for PHP. */
 		if (tunnel->type != type && (tunnel->type || !labels))
 			return refuse(error, "its next hops have different kinds of encapsulation");
 		if (tunnel->count > limit)
@@ -70,7 +71,7 @@ static bool same_list(const struct lwtunnel *a, const struct lwtunnel *b)
 	return a->count == b->count && memcmp(a->segments, b->segments, sizeof(a->segments)) == 0;
 }
 
-/* The language wants an address for each next hop. On a point-to-point tunnel any will do. */
+/* The model wants an address for each next hop. On a point-to-point tunnel any will do. */
 static struct addr gateway_of(const struct kernel_hop *hop)
 {
 	static const uint8_t any_peer[16] = { 0xfe, 0x80, [15] = 1 };
@@ -81,19 +82,21 @@ static struct addr gateway_of(const struct kernel_hop *hop)
 	return hop->to.addr;
 }
 
-/* `common` is the stack that the line has named already. */
-static bool say_labelled_hops(GString *line, const GArray *hops, const struct lwtunnel *common,
-			      GError **error)
+/* A next hop gets a stack of its own only if that differs from the object's, which is `common`. */
+static bool add_labelled_hops(struct target *target, const GArray *hops,
+			      const struct lwtunnel *common, GError **error)
 {
 	array_for_each(struct kernel_hop, hop, hops) {
 		struct addr via = gateway_of(hop);
+		struct nexthop *nexthop;
 
 		if (!via.family)
 			return refuse(error, "a next hop has no IP address");
-		if (!say_nexthop(line, &via, hop->to.ifindex, hop->weight, error))
+		nexthop = add_nexthop(&target->nexthops, &via, hop->to.ifindex, hop->weight, error);
+		if (!nexthop)
 			return false;
 		if (!same_list(&hop->tunnel, common))
-			say_labels(line, "stack", &hop->tunnel);
+			add_tunnel_labels(&nexthop->stack, &hop->tunnel);
 	}
 	return true;
 }
@@ -106,22 +109,21 @@ static const struct lwtunnel *first_stack(const GArray *hops)
 	return &first_hop(hops)->tunnel;
 }
 
-static bool say_label(GString *line, uint32_t label, const GArray *hops, GError **error)
+static bool fill_label(struct label *label, const struct route_key *key, const GArray *hops,
+		       GError **error)
 {
 	const struct link *link = mirror_link(first_hop(hops)->to.ifindex);
 	const struct lwtunnel *stack = first_stack(hops);
 
-	g_string_append_printf(line, "label add %u", label);
+	label->label = label_of(route_key_label(key));
+	label->pop = !stack->count;
 	if (stack->count)
-		say_labels(line, "swap", stack);
-	else
-		g_string_append(line, " pop");
+		add_tunnel_labels(&label->swap, stack);
 
-	/* Both kinds of device hand the packet back for another lookup. */
+	/* The loopback and a VRF's device both hand the packet back for another lookup. */
 	if (hops->len > 1 || !link || !(link->flags & IFF_LOOPBACK || link->vrf_table))
-		return say_labelled_hops(line, hops, stack, error);
-	if (link->vrf_table)
-		g_string_append_printf(line, " table %u", link->vrf_table);
+		return add_labelled_hops(&label->target, hops, stack, error);
+	label->table.id = link->vrf_table;
 	return !stack->count ||
 	       refuse(error, "it swaps towards %s, for another lookup", link->name);
 }
@@ -137,11 +139,11 @@ static uint32_t common_divisor(uint32_t a, uint32_t b)
 	return a;
 }
 
-/* Lists have equal shares, so a heavier one is said more often. */
-static bool say_lists(GString *line, const GArray *hops, GError **error)
+/* A route's segment lists have equal shares, so a heavier one is repeated. */
+static bool add_lists(struct target *target, const GArray *hops, GError **error)
 {
 	const struct lwtunnel *first = &first_hop(hops)->tunnel;
-	uint32_t unit = 0, said = 0;
+	uint32_t unit = 0, added = 0;
 	bool alike = true;
 
 	array_for_each(struct kernel_hop, hop, hops) {
@@ -151,79 +153,88 @@ static bool say_lists(GString *line, const GArray *hops, GError **error)
 		alike = alike && same_list(&hop->tunnel, first);
 	}
 	array_for_each(struct kernel_hop, hop, hops)
-		for (uint32_t i = 0; i < hop->weight && !(alike && said); i += unit) {
-			if (said == MAX_MEMBERS)
+		for (uint32_t i = 0; i < hop->weight && !(alike && added); i += unit) {
+			if (added == MAX_MEMBERS)
 				return refuse(error, "its weights need more than %d equal shares",
 					      MAX_MEMBERS);
-			say_segments(line, said++ ? "or" : "segments", &hop->tunnel);
+			add_tunnel_segments(added++ ? &other_lists_add(&target->others)->segments :
+						      &target->segments,
+					    &hop->tunnel);
 		}
 	return true;
 }
 
 /* Linux routes the result by its first segment, whatever gateway the route names. So does srbpf. */
-static bool say_seg6(GString *line, const GArray *hops, const struct addr *source, GError **error)
+static bool fill_seg6(struct target *target, const GArray *hops, const struct addr *source,
+		      GError **error)
 {
 	const struct kernel_hop *hop = first_hop(hops);
 
-	if (!say_lists(line, hops, error))
+	if (!add_lists(target, hops, error))
 		return false;
 	switch (hop->tunnel.action) {
 	case SEG6_IPTUN_MODE_INLINE:
-		g_string_append(line, " mode insert");
-		say_hmac(line, &hop->tunnel);
-		return true;
+		target->mode = MODE_INSERT;
+		return set_outer_header(target, hop, NULL, error);
 	case SEG6_IPTUN_MODE_ENCAP_RED:
-		g_string_append(line, " mode encaps.red");
-		return say_outer_header(line, hop, source, error);
+		target->mode = MODE_ENCAPS_RED;
+		return set_outer_header(target, hop, source, error);
 	case SEG6_IPTUN_MODE_ENCAP:
-		return say_outer_header(line, hop, source, error);
+		return set_outer_header(target, hop, source, error);
 	default:
 		return refuse(error, "it encapsulates Ethernet frames, which is an xconnect's job");
 	}
 }
 
 /*
- * Linux forwards into a seg6 or seg6local route before it looks at the route's MTU, which so binds
- * only what the host itself sends. That stays with the kernel. Under labels the MTU binds all.
+ * Linux forwards a packet into a seg6 route before it looks at the route's MTU. That MTU therefore
+ * limits only what the host itself sends, which srbpf does not handle, and is not copied. The MTU
+ * of a labelled route limits forwarded packets too.
  */
-static bool say_route(GString *line, const struct route_key *key, const struct kernel_route *route,
-		      const struct addr *source, GError **error)
+static bool fill_route(struct route *route, const struct route_key *key,
+		       const struct kernel_route *from, const struct addr *source, GError **error)
 {
-	const GArray *hops = route->nexthops->hops;
-	g_autofree char *name = route_name(key);
+	const GArray *hops = from->nexthops->hops;
 
-	g_string_append_printf(line, "route add %s", name);
+	route->prefix = key->prefix;
+	route->table.id = key->table;
 	if (tunnel_type(hops) == LWTUNNEL_ENCAP_SEG6)
-		return say_seg6(line, hops, source, error);
-	if (route->mtu)
-		g_string_append_printf(line, " mtu %u", route->mtu);
-	say_labels(line, "labels", first_stack(hops));
-	return say_labelled_hops(line, hops, first_stack(hops), error);
+		return fill_seg6(&route->target, hops, source, error);
+	route->mtu = from->mtu;
+	add_tunnel_labels(&route->target.labels, first_stack(hops));
+	return add_labelled_hops(&route->target, hops, first_stack(hops), error);
 }
 
-static bool say(GString *line, const struct route_key *key, const struct kernel_route *route,
-		const struct model *model, const struct addr *tunnel_source, GError **error)
+static bool check_route(const struct route_key *key, const struct kernel_route *route,
+			GError **error)
 {
-	const GArray *hops = route->nexthops->hops;
-	const struct addr *source = model_srv6(model)->source.family ? NULL : tunnel_source;
-
 	if (route->selective)
 		return refuse(error, "it applies only to some sources or TOS values");
 	if (route->type != RTN_UNICAST || key->table == RT_TABLE_LOCAL)
 		return refuse(error, "it is not a unicast route");
-	if (!check_hops(hops, error))
-		return false;
-	if (route_key_is_label(key))
-		return say_label(line, route_key_label(key), hops, error);
-	if (tunnel_type(hops) == LWTUNNEL_ENCAP_SEG6_LOCAL)
-		return say_sid(line, key, route, model, source, error);
-	return say_route(line, key, route, source, error);
+	return check_hops(route->nexthops->hops, error);
 }
 
-char *translate(const struct route_key *key, const struct kernel_route *route,
-		const struct model *model, const struct addr *tunnel_source, GError **error)
+struct object *translate(const struct route_key *key, const struct kernel_route *route,
+			 const struct model *model, const struct addr *tunnel_source,
+			 GError **error)
 {
-	GString *line = g_string_new(NULL);
+	const GArray *hops = route->nexthops->hops;
+	const struct addr *source = model_srv6(model)->source.family ? NULL : tunnel_source;
+	g_autoptr(object_t) object = NULL;
+	bool filled;
 
-	return g_string_free(line, !say(line, key, route, model, tunnel_source, error));
+	if (!check_route(key, route, error))
+		return NULL;
+	if (route_key_is_label(key)) {
+		object = object_begin(KIND_LABEL);
+		filled = fill_label((struct label *)object, key, hops, error);
+	} else if (tunnel_type(hops) == LWTUNNEL_ENCAP_SEG6_LOCAL) {
+		object = object_begin(KIND_SID);
+		filled = fill_sid((struct sid *)object, key, route, model, source, error);
+	} else {
+		object = object_begin(KIND_ROUTE);
+		filled = fill_route((struct route *)object, key, route, source, error);
+	}
+	return filled ? g_steal_pointer(&object) : NULL;
 }

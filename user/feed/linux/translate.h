@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* Says in the command language what a route of Linux does with segments or labels. */
+/* Turns a route of Linux that has segments or labels into a route, a label or a SID of srbpf's. */
 #pragma once
 
 #include "kernel/mirror.h"
@@ -11,7 +11,9 @@ bool route_is_sr(const struct kernel_route *route);
 char *route_name(const struct route_key *key);
 
 /*
- * The line for such a route; or NULL, and why. `tunnel_source` is Linux's, and may be no address.
+ * The object for such a route, ready for rib_put(); or NULL, and why. `tunnel_source` is that of
+ * `ip sr tunsrc`, and may be no address.
  */
-char *translate(const struct route_key *key, const struct kernel_route *route,
-		const struct model *model, const struct addr *tunnel_source, GError **error);
+struct object *translate(const struct route_key *key, const struct kernel_route *route,
+			 const struct model *model, const struct addr *tunnel_source,
+			 GError **error);

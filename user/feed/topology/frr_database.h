@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
  * What each router says of itself, out of either of FRR's databases. Addresses stay text, borrowed
- * from the JSON: they are checked as the words of a command. What a router lacks is 0 or NULL.
+ * from the JSON: they are checked when objects are built from them. What a router lacks is 0 or
+ * NULL.
  */
 #pragma once
 

@@ -4,10 +4,12 @@
 #include "base/collections.h"
 #include "base/error.h"
 #include "base/words.h"
+#include "command/build.h"
 #include "command/command.h"
 #include "command/values.h"
 #include "feed/topology/frr_database.h"
 #include "model/changes.h"
+#include "model/mpls.h"
 #include "model/sid.h"
 #include "model/topology.h"
 
@@ -18,82 +20,101 @@ struct import {
 	GHashTable *made;     /* the names of the links */
 	GHashTable *locators; /* that have a structure by now */
 	GArray *changes;
+	GError *misread; /* the first bad value in the object that is being built */
 };
 
-/* The database has the last word on the options that it `tells`, even by saying nothing. */
-static bool take_line(struct import *import, const char *line, const char *const *tells,
-		      GError **error)
+/* JSON has addresses and prefixes as text. NULL leaves the field as it is. */
+static void read_text(struct import *import, const struct value_type *type, const char *name,
+		      const char *text, void *field)
 {
-	g_auto(GStrv) words = words_split(line, strlen(line), error);
-	g_auto(command_t) command = { 0 };
-	struct object *old;
+	if (text && !import->misread)
+		type->parse(&(struct option_row){ .name = name }, text, field, &import->misread);
+}
 
-	if (!words || !command_parse(words, &command, error)) {
-		g_prefix_error(error, "the database comes to '%.200s': ", line);
+/* A number that does not fit stays out of range, for the options to refuse. */
+static uint32_t narrow(uint64_t number)
+{
+	return MIN(number, UINT32_MAX);
+}
+
+/* What is configured in the place of an object whose key is filled in; or NULL. */
+static const void *configured(const struct import *import, struct object *object)
+{
+	object_spell(object);
+	return model_find(import->model, object->kind, object->name);
+}
+
+static bool take_object(struct import *import, struct object *object, GError **error)
+{
+	g_autoptr(GError) cause = g_steal_pointer(&import->misread);
+
+	if (!object_finish(object, cause ? NULL : &cause) || cause) {
+		error_set(error, cause->code, "the database comes to '%.200s': %s", object->line,
+			  cause->message);
+		object_free(object);
 		return false;
 	}
-	for (const struct option_row *option = command.noun->options; option->name; option++)
-		if (g_strv_contains(tells, option->name))
-			command.given |= option_bit(command.noun->options, option);
-	old = model_find(import->model, command.noun->kind, command.object->name);
-	if (old && !command_inherit(&command, old, error))
-		return false;
-	if (command.noun->kind == KIND_LINK)
-		g_hash_table_add(import->made, g_strdup(command.object->name));
-	changes_add(import->changes, old, g_steal_pointer(&command.object));
+	if (object->kind == KIND_LINK)
+		g_hash_table_add(import->made, g_strdup(object->name));
+	changes_add(import->changes, model_find(import->model, object->kind, object->name), object);
 	return true;
 }
 
-static void append_option(GString *line, const char *keyword, const char *value)
+/* That of the Node-SID comes first. Of the others only host prefixes count: the rest are links'. */
+static void add_prefixes(struct import *import, struct topology_node *node,
+			 const struct frr_router *router)
 {
-	if (value) {
-		words_append(line, keyword);
-		words_append(line, value);
-	}
-}
+	const char *first = router->node_sid.prefix;
 
-/* That of the Node-SID, and then host prefixes only: the others are its links'. */
-static void append_prefixes(GString *line, const struct frr_router *router)
-{
-	g_autoptr(GString) list = g_string_new(router->node_sid.prefix);
-
+	if (first)
+		read_text(import, &prefix_value, "prefixes", first, list_add(&node->prefixes));
 	for (unsigned int i = 0; i < router->prefixes->len; i++) {
 		const char *prefix = router->prefixes->pdata[i];
 
-		if (g_strcmp0(prefix, router->node_sid.prefix) != 0 &&
+		if (g_strcmp0(prefix, first) != 0 &&
 		    g_str_has_suffix(prefix, strchr(prefix, ':') ? "/128" : "/32"))
-			g_string_append_printf(list, "%s%s", list->len ? "," : "", prefix);
+			read_text(import, &prefix_value, "prefixes", prefix,
+				  list_add(&node->prefixes));
 	}
-	append_option(line, "prefixes", list->len ? list->str : NULL);
+}
+
+/* What the database cannot tell stays as it is configured. On the rest, its silence counts too. */
+static void inherit_node(const struct import *import, struct topology_node *node,
+			 const struct frr_router *router)
+{
+	const struct topology_node *old = configured(import, &node->object);
+
+	if (!old)
+		return;
+	node->self = old->self;
+	node->overload = old->overload && !import->database->tells_overload;
+	if (!router->locator) {
+		node->spf.sid = old->spf.sid;
+		node->spf.locator = old->spf.locator;
+	}
+	list_share(&node->algorithms, old->algorithms);
 }
 
 static bool take_node(struct import *import, const struct frr_router *router, GError **error)
 {
-	const char *const tells[] = { "label",
-				      "srgb",
-				      "php",
-				      "prefixes",
-				      router->locator ? "sid" : "",
-				      import->database->tells_overload ? "overload" : "",
-				      NULL };
+	struct topology_node *node = object_begin(KIND_NODE);
 	uint64_t base = router->srgb_base, size = router->srgb_size;
-	g_autoptr(GString) line = g_string_new("node add");
 
-	words_append(line, router->name);
-	if (router->self)
-		g_string_append(line, " self");
-	if (router->overload)
-		g_string_append(line, " overload");
-	append_option(line, "sid", router->sid);
-	append_option(line, "locator", router->locator);
+	node->name = g_quark_from_string(router->name);
+	inherit_node(import, node, router);
+	node->self |= router->self;
+	node->overload |= router->overload;
+	read_text(import, &address_value, "sid", router->sid, &node->spf.sid);
+	read_text(import, &prefix_value, "locator", router->locator, &node->spf.locator);
 	if (size)
-		g_string_append_printf(line, " srgb %" G_GUINT64_FORMAT "-%" G_GUINT64_FORMAT, base,
-				       base + size - 1);
-	if (router->node_sid.prefix)
-		g_string_append_printf(line, " label index:%" JSON_INTEGER_FORMAT "%s",
-				       router->node_sid.index, router->node_sid.php ? " php" : "");
-	append_prefixes(line, router);
-	return take_line(import, line->str, tells, error);
+		*(struct label_range *)list_add(&node->srgb) =
+			(struct label_range){ narrow(base), narrow(base + size - 1) };
+	if (router->node_sid.prefix) {
+		node->spf.label = LABEL_INDEX | label_of(router->node_sid.index);
+		node->php = router->node_sid.php;
+	}
+	add_prefixes(import, node, router);
+	return take_object(import, &node->object, error);
 }
 
 /* Structures cannot overlap, and one that was configured for a whole block stands. */
@@ -108,96 +129,111 @@ static bool has_other_structure(const struct model *model, const char *locator)
 	return covering && covering->prefix.len != prefix.len;
 }
 
-/* Lists go uncompressed through a router whose uSIDs srbpf cannot pack, which is no reason to
- * refuse. */
+/* If srbpf cannot pack a router's uSIDs, lists go through it uncompressed, with a warning. */
 static bool take_structure(struct import *import, const struct frr_router *router, GError **error)
 {
-	static const char *const tells[] = { "function", NULL };
-	struct structure structure = { .block_bits = router->usid.block,
-				       .node_bits = router->usid.node,
-				       .function_bits = router->usid.function,
-				       .flavors = FLAVOR_NEXT_CSID };
-	g_autoptr(GString) line = g_string_new("structure add");
 	g_autoptr(GError) unfit = NULL;
+	struct structure *structure;
 
-	if (!structure.block_bits || has_other_structure(import->model, router->locator) ||
+	if (!router->usid.block || has_other_structure(import->model, router->locator) ||
 	    !g_hash_table_add(import->locators, (void *)router->locator))
 		return true;
-	if (!structure_check(&structure, &unfit)) {
+	structure = object_begin(KIND_STRUCTURE);
+	structure->block_bits = narrow(router->usid.block);
+	structure->node_bits = narrow(router->usid.node);
+	structure->function_bits = narrow(router->usid.function);
+	structure->flavors = FLAVOR_NEXT_CSID;
+	if (!structure_check(structure, &unfit)) {
 		json_array_append_new(import->database->warnings,
 				      json_sprintf("the SIDs of %s will not be compressed: %s",
 						   router->name, unfit->message));
+		object_free(&structure->object);
 		return true;
 	}
-	words_append(line, router->locator);
-	g_string_append_printf(line, " block %u node %u function %u flavors next-csid",
-			       structure.block_bits, structure.node_bits, structure.function_bits);
-	return take_line(import, line->str, tells, error);
+	read_text(import, &prefix_value, "prefix", router->locator, &structure->prefix);
+	return take_object(import, &structure->object, error);
 }
 
-static void append_metric(GString *line, const char *keyword, json_int_t there, json_int_t back)
+/* A number that its field cannot hold goes to the option's parser, which says what is wrong. */
+static void check_link_number(struct import *import, const char *name, json_int_t number,
+			      json_int_t max)
 {
+	const struct option_row *option = link_noun.options;
+	g_autofree char *text = NULL;
+
+	if (import->misread || (number >= 0 && number <= max))
+		return;
+	while (!g_str_equal(option->name, name))
+		option++;
+	text = g_strdup_printf("%" JSON_INTEGER_FORMAT, number);
+	option->type->parse(option, text, &(uint32_t){ 0 }, &import->misread);
+}
+
+static void set_metric(struct import *import, const char *name, GArray **metric, json_int_t there,
+		       json_int_t back)
+{
+	check_link_number(import, name, there, UINT32_MAX);
+	check_link_number(import, name, back, UINT32_MAX);
 	if (there || back)
-		g_string_append_printf(line, " %s %" JSON_INTEGER_FORMAT, keyword, there);
+		*(uint32_t *)list_add(metric) = narrow(there);
 	if (there != back)
-		g_string_append_printf(line, ",%" JSON_INTEGER_FORMAT, back);
+		*(uint32_t *)list_add(metric) = narrow(back);
 }
 
-static void append_segments(GString *line, const struct frr_adjacency *there,
-			    const struct frr_adjacency *back)
+static void set_segments(struct import *import, struct topology_link *link,
+			 const struct frr_adjacency *there, const struct frr_adjacency *back)
 {
-	g_autofree char *sids =
-		there->sid && back->sid ? g_strjoin(",", there->sid, back->sid, NULL) : NULL;
-
-	append_option(line, "sids", sids);
-	if (there->label && back->label)
-		g_string_append_printf(line,
-				       " labels %" JSON_INTEGER_FORMAT ",%" JSON_INTEGER_FORMAT,
-				       there->label, back->label);
-}
-
-/* Those of `set` that `other` has too, if `shared`; or else those that it lacks. */
-static void append_members(GString *line, const char *keyword, const GArray *set,
-			   const GArray *other, bool shared)
-{
-	unsigned int count = 0;
-
-	array_for_each(uint32_t, member, set) {
-		if (set_has(other, *member) != shared)
-			continue;
-		if (count++)
-			g_string_append_printf(line, ",%u", *member);
-		else
-			g_string_append_printf(line, " %s %u", keyword, *member);
+	if (there->sid && back->sid) {
+		read_text(import, &address_value, "sids", there->sid, list_add(&link->sids));
+		read_text(import, &address_value, "sids", back->sid, list_add(&link->sids));
+	}
+	if (there->label && back->label) {
+		check_link_number(import, "labels", there->label, LABEL_VALUE);
+		check_link_number(import, "labels", back->label, LABEL_VALUE);
+		labels_add(&link->labels, there->label);
+		labels_add(&link->labels, back->label);
 	}
 }
 
-/* A colour is one direction's, but both directions fail together. */
-static void append_groups(GString *line, struct frr_adjacency *there,
-			  const struct frr_adjacency *back)
+/* Adds those of `groups` that `other` has too, if `shared`; or else those that it lacks. */
+static void add_affinities(GArray **affinities, const GArray *groups, const GArray *other,
+			   bool shared)
 {
-	append_members(line, "affinity", there->groups, back->groups, true);
-	append_members(line, "forward-affinity", there->groups, back->groups, false);
-	append_members(line, "reverse-affinity", back->groups, there->groups, false);
-	array_for_each(uint32_t, srlg, back->srlgs)
-		frr_add_srlg(there, *srlg);
-	append_members(line, "srlg", there->srlgs, NULL, false);
+	array_for_each(uint32_t, group, groups) {
+		g_autofree char *name = g_strdup_printf("%u", *group);
+
+		if (set_has(other, *group) == shared)
+			*(GQuark *)list_add(affinities) = g_quark_from_string(name);
+	}
 }
 
-/* IPv6 serves SIDs and labels alike. */
-static void append_next_hop(GString *line, const struct frr_adjacency *own,
-			    const struct frr_adjacency *far)
+/* An affinity belongs to one direction. An SRLG belongs to both, since they fail together. */
+static void set_groups(struct topology_link *link, struct frr_adjacency *there,
+		       const struct frr_adjacency *back)
+{
+	add_affinities(&link->affinities, there->groups, back->groups, true);
+	add_affinities(&link->one_way_affinities[0], there->groups, back->groups, false);
+	add_affinities(&link->one_way_affinities[1], back->groups, there->groups, false);
+	array_for_each(uint32_t, srlg, back->srlgs)
+		frr_add_srlg(there, *srlg);
+	array_for_each(uint32_t, srlg, there->srlgs)
+		*(uint32_t *)list_add(&link->srlgs) = *srlg;
+}
+
+/* An IPv6 next hop is preferred, since it serves both SIDs and labels. */
+static void set_next_hop(struct import *import, struct topology_link *link,
+			 const struct frr_adjacency *own, const struct frr_adjacency *far)
 {
 	const char *via = own->remote[FRR_IPV6]		?:
 				  own->remote[FRR_IPV4] ?:
 				  far->local[FRR_IPV6]	?:
 							  far->local[FRR_IPV4];
-	const struct link *link =
+	const struct link *device =
 		link_with_address(own->local[FRR_IPV4]) ?: link_with_address(own->local[FRR_IPV6]);
 
-	if (via && link) {
-		append_option(line, "via", via);
-		append_option(line, "dev", link->name);
+	if (via && device) {
+		read_text(import, &address_value, "via", via, &link->via);
+		g_strlcpy(link->dev, device->name, sizeof(link->dev));
 	}
 }
 
@@ -210,34 +246,53 @@ static bool tells_sids(const struct frr_router *a, const struct frr_router *b)
 	return (a && a->locator) || (b && b->locator);
 }
 
+/* Keeps the configured SIDs, SRLGs and next hop, where the database has told of none. */
+static void inherit_link(const struct import *import, struct topology_link *link,
+			 const struct topology_link *old)
+{
+	const char *from = g_quark_to_string(link->ends[0]), *to = g_quark_to_string(link->ends[1]);
+
+	if (!link->sids->len && !tells_sids(g_hash_table_lookup(import->routers, from),
+					    g_hash_table_lookup(import->routers, to)))
+		list_share(&link->sids, old->sids);
+	if (!link->srlgs->len)
+		list_share(&link->srlgs, old->srlgs);
+	if (!*link->dev) {
+		link->via = old->via;
+		g_strlcpy(link->dev, old->dev, sizeof(link->dev));
+	}
+}
+
+static struct topology_link *link_begin(GQuark from, GQuark to, uint32_t id)
+{
+	struct topology_link *link = object_begin(KIND_LINK);
+
+	link->ends[0] = from;
+	link->ends[1] = to;
+	link->id = id;
+	return link;
+}
+
 static bool take_link(struct import *import, struct frr_adjacency *there,
 		      const struct frr_adjacency *back, unsigned int id, GError **error)
 {
 	const struct frr_router *from = back->neighbor, *to = there->neighbor;
-	const char *const tells[] = { "te-metric",
-				      "delay",
-				      "labels",
-				      "affinity",
-				      "forward-affinity",
-				      "reverse-affinity",
-				      "down",
-				      tells_sids(from, to) ? "sids" : "",
-				      NULL };
-	g_autoptr(GString) line = g_string_new("link add");
+	struct topology_link *link =
+		link_begin(g_quark_from_string(from->name), g_quark_from_string(to->name), id);
+	const struct topology_link *old = configured(import, &link->object);
 
-	words_append(line, from->name);
-	words_append(line, to->name);
-	g_string_append_printf(line, " id %u", id);
-	append_metric(line, "metric", there->metric, back->metric);
-	append_metric(line, "te-metric", there->te_metric, back->te_metric);
-	append_metric(line, "delay", there->delay, back->delay);
-	append_segments(line, there, back);
-	append_groups(line, there, back);
+	set_metric(import, "metric", &link->metric, there->metric, back->metric);
+	set_metric(import, "te-metric", &link->te_metric, there->te_metric, back->te_metric);
+	set_metric(import, "delay", &link->delay, there->delay, back->delay);
+	set_segments(import, link, there, back);
+	set_groups(link, there, back);
 	if (from->self)
-		append_next_hop(line, there, back);
+		set_next_hop(import, link, there, back);
 	else if (to->self)
-		append_next_hop(line, back, there);
-	return take_line(import, line->str, tells, error);
+		set_next_hop(import, link, back, there);
+	if (old)
+		inherit_link(import, link, old);
+	return take_object(import, &link->object, error);
 }
 
 static bool addresses_agree(const struct frr_adjacency *there, const struct frr_adjacency *back)
@@ -295,17 +350,20 @@ static bool take_links(struct import *import, const struct frr_router *router, G
 	return true;
 }
 
-static bool take_down(struct import *import, const struct topology_link *link, GError **error)
+static bool take_down(struct import *import, const struct topology_link *old, GError **error)
 {
-	const char *from = g_quark_to_string(link->ends[0]), *to = g_quark_to_string(link->ends[1]);
-	bool sids = tells_sids(g_hash_table_lookup(import->routers, from),
-			       g_hash_table_lookup(import->routers, to));
-	const char *const tells[] = { sids ? "sids" : "", NULL };
-	g_autoptr(GString) line = g_string_new("link add");
+	struct topology_link *link = link_begin(old->ends[0], old->ends[1], old->id);
 
-	g_string_append_printf(line, " %s down", link->object.name);
-	append_members(line, "metric", link->metric, NULL, false);
-	return take_line(import, line->str, tells, error);
+	link->down = true;
+	list_share(&link->metric, old->metric);
+	list_share(&link->te_metric, old->te_metric);
+	list_share(&link->delay, old->delay);
+	list_share(&link->labels, old->labels);
+	list_share(&link->affinities, old->affinities);
+	list_share(&link->one_way_affinities[0], old->one_way_affinities[0]);
+	list_share(&link->one_way_affinities[1], old->one_way_affinities[1]);
+	inherit_link(import, link, old);
+	return take_object(import, &link->object, error);
 }
 
 static bool take_all(struct import *import, GError **error)
@@ -345,7 +403,7 @@ GArray *frr_topology_changes(const struct model *model, GBytes *file, json_t *wa
 	g_autoptr(GHashTable) made = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
 	g_autoptr(GHashTable) locators = g_hash_table_new(g_str_hash, g_str_equal);
 	g_autoptr(GArray) changes = changes_new();
-	struct import import = { model, database, routers, made, locators, changes };
+	struct import import = { model, database, routers, made, locators, changes, NULL };
 
 	return database && take_all(&import, error) ? g_steal_pointer(&changes) : NULL;
 }

@@ -3,11 +3,11 @@
 
 #include "base/collections.h"
 #include "base/log.h"
-#include "base/words.h"
-#include "command/constraints.h"
+#include "command/build.h"
 #include "dataplane/sr/policy.h"
 #include "feed/driver.h"
 #include "feed/rib.h"
+#include "feed/topology/template.h"
 #include "model/ethernet.h"
 #include "model/label.h"
 
@@ -78,56 +78,52 @@ static bool any_has_moved(void)
 	return false;
 }
 
-static bool lacks_discriminator(const struct monitor *monitor)
+static void put_policy(const struct color_endpoint *wanted, const char *name,
+		       const struct template *template)
 {
-	return monitor_has(monitor, PROBE_SBFD) && !monitor->remote_discriminator;
+	struct policy *policy = object_begin(KIND_POLICY);
+
+	policy->name = g_strdup(name);
+	policy->color = wanted->color;
+	policy->endpoint = wanted->endpoint;
+	policy->drop_upon_invalid = template->drop_upon_invalid;
+	rib_put(on_demand.rib, name, &policy->object);
 }
 
-bool template_for(const struct model *model, uint32_t color, const struct addr *endpoint, bool fed,
-		  struct template *template)
+static void put_path(const char *key, const char *policy, const struct template *template)
 {
-	g_autofree char *name = g_strdup_printf("%u", color);
-	const struct template *found = (void *)model_find(model, KIND_TEMPLATE, name);
+	struct path *path = object_begin(KIND_PATH);
 
-	if (!found || found->applies_to == (fed ? TEMPLATE_DYNAMIC : TEMPLATE_FED))
-		return false;
-	*template = *found;
-	if (lacks_discriminator(&template->monitor))
-		template->monitor.remote_discriminator =
-			addr_bits(endpoint, 8 * addr_size(endpoint) - 32, 32);
-	return true;
+	path->policy = g_strdup(policy);
+	path->preference = PREFERENCE;
+	path->dynamic = true;
+	constraints_clear(&path->constraints);
+	path->constraints = constraints_share(&template->constraints);
+	template_apply(template, false, path);
+	rib_put(on_demand.rib, key, &path->object);
 }
 
-static void offer(const struct color_endpoint *wanted)
+static void instantiate(const struct color_endpoint *wanted)
 {
-	g_autofree char *color = g_strdup_printf("%u", wanted->color);
 	struct addr_text endpoint = addr_text(&wanted->endpoint);
-	g_autofree char *name = g_strdup_printf("color-%s-%s", color, endpoint.s);
+	g_autofree char *name = g_strdup_printf("color-%u-%s", wanted->color, endpoint.s);
 	g_autofree char *path_key = g_strconcat("path of ", name, NULL);
-	g_autoptr(GString) line = g_string_new(NULL);
 	const char *host = host_of(wanted);
 	struct template template;
 
 	if (!addr_is_unicast(&wanted->endpoint) ||
 	    !template_for(on_demand.model, wanted->color, &wanted->endpoint, false, &template))
 		return;
-	if (lacks_discriminator(&template.monitor))
-		log_warning("template %s needs a remote-discriminator for its path to %s", color,
-			    endpoint.s);
+	if (template_lacks_discriminator(&template))
+		log_warning("template %u needs a remote-discriminator for its path to %s",
+			    wanted->color, endpoint.s);
 	g_hash_table_insert(on_demand.asked, g_memdup2(wanted, sizeof(*wanted)), g_strdup(host));
-	g_string_printf(line, "policy add %s color %s endpoint %s%s", name, color, endpoint.s,
-			template.drop_upon_invalid ? " drop-upon-invalid" : "");
 	if (!host)
-		rib_put(on_demand.rib, name, line->str);
-
-	words_append(g_string_assign(line, "path add"), host ?: name);
-	g_string_append_printf(line, " preference %d dynamic", PREFERENCE);
-	template_print_constraints(&template, line);
-	template_print_settings(&template, false, line);
-	rib_put(on_demand.rib, path_key, line->str);
+		put_policy(wanted, name, &template);
+	put_path(path_key, host ?: name, &template);
 }
 
-static void offer_all(void)
+static void instantiate_all(void)
 {
 	g_autoptr(GHashTable) seen =
 		g_hash_table_new_full(color_endpoint_hash, color_endpoint_equal, g_free, NULL);
@@ -146,7 +142,7 @@ static void offer_all(void)
 				if (g_hash_table_contains(seen, &wanted))
 					continue;
 				g_hash_table_add(seen, g_memdup2(&wanted, sizeof(wanted)));
-				offer(&wanted);
+				instantiate(&wanted);
 			}
 		}
 	}
@@ -159,7 +155,7 @@ void on_demand_follow(void)
 		on_demand.generation = colors_generation();
 		rib_mark(on_demand.rib);
 		if (g_hash_table_size(model_objects(on_demand.model, KIND_TEMPLATE)))
-			offer_all();
+			instantiate_all();
 		rib_sweep(on_demand.rib);
 	}
 	rib_reconsider(on_demand.rib);

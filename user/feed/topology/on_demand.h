@@ -8,9 +8,3 @@
 void on_demand_follow(void);
 /* How many policies a template has made. */
 unsigned int on_demand_count(const struct template *template);
-/*
- * Copies what a colour's template says for the paths to `endpoint` that are `fed`, or else dynamic.
- * False if it says nothing for those.
- */
-bool template_for(const struct model *model, uint32_t color, const struct addr *endpoint, bool fed,
-		  struct template *template);

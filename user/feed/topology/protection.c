@@ -101,7 +101,7 @@ static void renew(bool converged)
 					     protection.delay_ms % 1000 * 1000L });
 	rib_mark(protection.rib);
 	for (unsigned int i = 0; i < protection.repair_sets->len; i++)
-		repair_set_offer_destinations(protection.repair_sets->pdata[i], protection.rib);
+		repair_set_put_destinations(protection.repair_sets->pdata[i], protection.rib);
 }
 
 static void follow(bool converged)
@@ -109,7 +109,7 @@ static void follow(bool converged)
 	if (converged || protection.generation != topology_generation())
 		renew(converged);
 	for (unsigned int i = 0; i < protection.repair_sets->len; i++)
-		repair_set_offer_adjacencies(protection.repair_sets->pdata[i], protection.rib);
+		repair_set_put_adjacencies(protection.repair_sets->pdata[i], protection.rib);
 	rib_sweep(protection.rib);
 	rib_reconsider(protection.rib);
 	rib_commit(protection.rib);

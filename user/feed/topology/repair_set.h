@@ -26,5 +26,5 @@ GArray *repair_set_compressed(const struct repair_set *set, const struct repair 
 void repair_set_describe(const struct repair_set *set, bool detours, json_t *rows);
 
 /* repair_objects.c: routes and Prefix-SIDs; and this node's own End.X SIDs and Adj-SIDs. */
-void repair_set_offer_destinations(const struct repair_set *set, struct rib *rib);
-void repair_set_offer_adjacencies(const struct repair_set *set, struct rib *rib);
+void repair_set_put_destinations(const struct repair_set *set, struct rib *rib);
+void repair_set_put_adjacencies(const struct repair_set *set, struct rib *rib);
