@@ -4,10 +4,10 @@
 #include <netinet/icmp6.h>
 #include <netinet/ip_icmp.h>
 
+#include "base/cursor.h"
 #include "slowpath/checksum.h"
 
 enum {
-	EXTENSION_HEADER_LEN = 4,
 	OBJECT_HEADER_LEN = 4,
 };
 
@@ -28,18 +28,22 @@ static bool may_be_extended(int family, uint8_t type)
 /* RFC 4884 §7 and RFC 4950 §7 */
 static struct span find_labels(const uint8_t *bytes, size_t len)
 {
-	size_t object_len;
+	struct cursor rest = cursor_of(bytes, len);
+	uint8_t version = take_number(&rest, 2) >> 8 & 0xf0;
+	uint16_t checksum = take_number(&rest, 2);
 
-	if (len < EXTENSION_HEADER_LEN || (*bytes & 0xf0) != ICMP_EXTENSION_VERSION ||
-	    (load_be16(bytes + 2) && checksum_finish(checksum_add(0, bytes, len))))
+	if (version != ICMP_EXTENSION_VERSION ||
+	    (checksum && checksum_finish(checksum_add(0, bytes, len))))
 		return (struct span){};
-	for (size_t at = EXTENSION_HEADER_LEN; at + OBJECT_HEADER_LEN <= len; at += object_len) {
-		object_len = load_be16(bytes + at);
-		if (object_len < OBJECT_HEADER_LEN || at + object_len > len)
+	while (rest.left) {
+		size_t object_len = take_number(&rest, 2);
+		uint8_t class = take_number(&rest, 1), type = take_number(&rest, 1);
+		struct cursor value = take(&rest, object_len - OBJECT_HEADER_LEN);
+
+		if (object_len < OBJECT_HEADER_LEN || value.overrun)
 			break;
-		if (bytes[at + 2] == ICMP_CLASS_MPLS && bytes[at + 3] == 1)
-			return (struct span){ bytes + at + OBJECT_HEADER_LEN,
-					      object_len - OBJECT_HEADER_LEN };
+		if (class == ICMP_CLASS_MPLS && type == 1)
+			return (struct span){ value.at, value.left };
 	}
 	return (struct span){};
 }

@@ -1,68 +1,39 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 /* Reads an MPLS echo message, which anyone in the domain may have written. */
+#include "base/cursor.h"
 #include "oam/lsp_message.h"
 #include "oam/lsp_tlv.h"
 #include "wire.h"
 
-/* Past its end it gives zeros, and stays `overrun`. */
-struct reader {
-	struct span rest;
-	bool overrun;
-};
-
-static struct span take(struct reader *reader, size_t len)
+static struct span span_of(struct cursor bytes)
 {
-	struct span part = { reader->rest.bytes, MIN(len, reader->rest.len) };
-
-	reader->overrun |= part.len < len;
-	reader->rest.bytes += part.len;
-	reader->rest.len -= part.len;
-	return part;
-}
-
-static uint64_t take_number(struct reader *reader, size_t len)
-{
-	struct span part = take(reader, len);
-	uint64_t number = 0;
-
-	for (size_t i = 0; i < part.len; i++)
-		number = number << 8 | part.bytes[i];
-	return number;
-}
-
-static struct addr take_address(struct reader *reader, int family)
-{
-	struct addr addr = { .family = family };
-	struct span part = take(reader, addr_size(&addr));
-
-	memcpy(addr.bytes, part.bytes, part.len);
-	return addr;
+	return (struct span){ bytes.at, bytes.left };
 }
 
 struct tlv {
 	uint16_t type;
-	struct reader value;
+	struct cursor value;
 	struct span whole;
 };
 
 /* The last one's padding may be left out. */
-static bool take_tlv(struct reader *reader, struct tlv *tlv)
+static bool take_tlv(struct cursor *from, struct tlv *tlv)
 {
 	size_t len;
 
-	if (!reader->rest.len)
+	if (!from->left)
 		return false;
-	tlv->whole.bytes = reader->rest.bytes;
-	tlv->type = take_number(reader, 2);
-	len = take_number(reader, 2);
-	tlv->value = (struct reader){ .rest = take(reader, len) };
+	tlv->whole.bytes = from->at;
+	tlv->type = take_number(from, 2);
+	len = take_number(from, 2);
+	tlv->value = take(from, len);
 	tlv->whole.len = TLV_HEADER_LEN + len;
-	take(reader, MIN(-len % 4, reader->rest.len));
-	return !reader->overrun;
+	take(from, MIN(-len % 4, from->left));
+	return !from->overrun;
 }
 
 /* §3.2.15 and §3.2.16 */
-static bool parse_prefix(struct reader *value, int family, struct fec *fec)
+static bool parse_prefix(struct cursor *value, int family, struct fec *fec)
 {
 	struct addr addr = take_address(value, family);
 	unsigned int len = take_number(value, 1);
@@ -74,7 +45,7 @@ static bool parse_prefix(struct reader *value, int family, struct fec *fec)
 }
 
 /* RFC 8287 §5.1 and §5.2 */
-static bool parse_igp_prefix(struct reader *value, int family, struct fec *fec)
+static bool parse_igp_prefix(struct cursor *value, int family, struct fec *fec)
 {
 	bool sound = parse_prefix(value, family, fec);
 
@@ -83,7 +54,7 @@ static bool parse_igp_prefix(struct reader *value, int family, struct fec *fec)
 }
 
 /* RFC 8287 §5.3 */
-static bool parse_adjacency(struct reader *value, struct fec *fec)
+static bool parse_adjacency(struct cursor *value, struct fec *fec)
 {
 	uint8_t type = take_number(value, 1), igp = take_number(value, 1);
 
@@ -124,7 +95,7 @@ static bool parse_fec(struct tlv *sub, struct fec *fec)
 	}
 }
 
-static bool parse_fec_stack(struct reader *value, struct lsp_message *message)
+static bool parse_fec_stack(struct cursor *value, struct lsp_message *message)
 {
 	struct tlv sub;
 
@@ -140,31 +111,32 @@ static bool parse_fec_stack(struct reader *value, struct lsp_message *message)
 	return message->fec_count;
 }
 
-static bool parse_labels(struct reader *value, struct label_stack *labels)
+static bool parse_labels(struct cursor *value, struct label_stack *labels)
 {
-	for (labels->count = 0; value->rest.len && labels->count < MAX_STACK_DEPTH;)
+	for (labels->count = 0; value->left && labels->count < MAX_STACK_DEPTH;)
 		labels->entries[labels->count++] = take_number(value, LABEL_SIZE);
-	return !value->rest.len && !value->overrun;
+	return !value->left && !value->overrun;
 }
 
 struct label_stack label_stack_read(const uint8_t *bytes, size_t len)
 {
+	struct cursor entries = cursor_of(bytes, len);
 	struct label_stack labels = {};
 
-	parse_labels(&(struct reader){ .rest = { bytes, len } }, &labels);
+	parse_labels(&entries, &labels);
 	return labels;
 }
 
-static void keep_multipath(struct multipath *multipath, uint8_t type, struct span info)
+static void keep_multipath(struct multipath *multipath, uint8_t type, struct cursor info)
 {
 	multipath->present = true;
 	multipath->type = type;
-	multipath->len = MIN(info.len, sizeof(multipath->info));
-	memcpy(multipath->info, info.bytes, multipath->len);
+	multipath->len = MIN(info.left, sizeof(multipath->info));
+	memcpy(multipath->info, info.at, multipath->len);
 }
 
 /* §3.4.1.1 */
-static bool parse_multipath(struct reader *value, struct multipath *multipath)
+static bool parse_multipath(struct cursor *value, struct multipath *multipath)
 {
 	uint8_t type = take_number(value, 1);
 	size_t len = take_number(value, 2);
@@ -175,7 +147,7 @@ static bool parse_multipath(struct reader *value, struct multipath *multipath)
 }
 
 /* What both kinds of mapping begin with. */
-static bool parse_downstream(struct reader *value, struct lsp_mapping *mapping)
+static bool parse_downstream(struct cursor *value, struct lsp_mapping *mapping)
 {
 	uint8_t type;
 
@@ -193,7 +165,7 @@ static bool parse_downstream(struct reader *value, struct lsp_mapping *mapping)
 }
 
 /* Appendix A.2 */
-static bool parse_old_mapping(struct reader *value, struct lsp_mapping *mapping)
+static bool parse_old_mapping(struct cursor *value, struct lsp_mapping *mapping)
 {
 	uint8_t type;
 
@@ -202,12 +174,12 @@ static bool parse_old_mapping(struct reader *value, struct lsp_mapping *mapping)
 	mapping->is_old = true;
 	type = take_number(value, 1);
 	take(value, 1); /* the depth limit */
-	keep_multipath(&mapping->multipath, type, take(value, take_number(value, 2)));
+	keep_multipath(&mapping->multipath, type, take_value(value, 2));
 	return parse_labels(value, &mapping->labels);
 }
 
 /* §3.4.1.3: no pop follows a push. */
-static bool parse_fec_change(struct reader *value, struct lsp_mapping *mapping)
+static bool parse_fec_change(struct cursor *value, struct lsp_mapping *mapping)
 {
 	uint8_t operation = take_number(value, 1);
 
@@ -217,16 +189,16 @@ static bool parse_fec_change(struct reader *value, struct lsp_mapping *mapping)
 }
 
 /* §3.4 */
-static bool parse_mapping(struct reader *value, struct lsp_mapping *mapping)
+static bool parse_mapping(struct cursor *value, struct lsp_mapping *mapping)
 {
-	struct reader subs = {};
+	struct cursor subs;
 	struct tlv sub;
 
 	if (!parse_downstream(value, mapping))
 		return false;
 	mapping->code = take_number(value, 1);
 	mapping->subcode = take_number(value, 1);
-	subs.rest = take(value, take_number(value, 2));
+	subs = take_value(value, 2);
 	while (take_tlv(&subs, &sub)) {
 		if (sub.type == SUB_LABELS && !parse_labels(&sub.value, &mapping->labels))
 			return false;
@@ -250,7 +222,7 @@ static bool parse_tlv(struct tlv *tlv, struct lsp_message *message)
 		return message->mapping_count == LSP_MAX_MAPPINGS ||
 		       parse_old_mapping(&tlv->value, &message->mappings[message->mapping_count++]);
 	case TLV_PAD:
-		message->pad = tlv->value.rest;
+		message->pad = span_of(tlv->value);
 		return message->pad.len;
 	case TLV_REPLY_TOS:
 		message->reply_tos = take_number(&tlv->value, 4) >> 24;
@@ -266,44 +238,44 @@ static bool parse_tlv(struct tlv *tlv, struct lsp_message *message)
 	}
 }
 
-static bool parse_header(struct reader *reader, struct lsp_message *message)
+static bool parse_header(struct cursor *from, struct lsp_message *message)
 {
 	*message = (struct lsp_message){ .reply_tos = LSP_REPLY_TOS };
-	if (reader->rest.len < LSP_HEADER_LEN || take_number(reader, 2) != LSP_VERSION)
+	if (from->left < LSP_HEADER_LEN || take_number(from, 2) != LSP_VERSION)
 		return false;
-	message->flags = take_number(reader, 2);
-	message->type = take_number(reader, 1);
-	message->reply_mode = take_number(reader, 1);
-	message->code = take_number(reader, 1);
-	message->subcode = take_number(reader, 1);
-	message->handle = take_number(reader, 4);
-	message->sequence = take_number(reader, 4);
-	message->sent = take_number(reader, 8);
-	message->received = take_number(reader, 8);
+	message->flags = take_number(from, 2);
+	message->type = take_number(from, 1);
+	message->reply_mode = take_number(from, 1);
+	message->code = take_number(from, 1);
+	message->subcode = take_number(from, 1);
+	message->handle = take_number(from, 4);
+	message->sequence = take_number(from, 4);
+	message->sent = take_number64(from);
+	message->received = take_number64(from);
 	return true;
 }
 
-static bool parse_body(struct reader *reader, struct lsp_message *message)
+static bool parse_body(struct cursor *from, struct lsp_message *message)
 {
 	struct tlv tlv;
 
-	while (take_tlv(reader, &tlv))
+	while (take_tlv(from, &tlv))
 		if (!parse_tlv(&tlv, message) || tlv.value.overrun)
 			return false;
 	if (message->type == LSP_REQUEST) /* §4.3 and §3.4 */
-		return !reader->overrun && message->fec_count && message->mapping_count <= 1;
+		return !from->overrun && message->fec_count && message->mapping_count <= 1;
 	if (message->code == RETURN_SEE_MAPPING && message->mapping_count) { /* §3.1, Note 2 */
 		message->code = message->mappings->code;
 		message->subcode = message->mappings->subcode;
 	}
-	return !reader->overrun && message->type == LSP_REPLY;
+	return !from->overrun && message->type == LSP_REPLY;
 }
 
 bool lsp_message_parse(struct lsp_message *message, const uint8_t *bytes, size_t len)
 {
-	struct reader reader = { .rest = { bytes, len } }, again = reader;
+	struct cursor from = cursor_of(bytes, len), again = from;
 
-	if (parse_header(&reader, message) && parse_body(&reader, message))
+	if (parse_header(&from, message) && parse_body(&from, message))
 		return true;
 	parse_header(&again, message);
 	return false;

@@ -38,13 +38,6 @@ bool descriptor_is_known(uint8_t type)
 	return type < G_N_ELEMENTS(forms) && forms[type].family;
 }
 
-static struct addr take_address(struct cursor *value, int family)
-{
-	struct cursor bytes = take(value, family == AF_INET ? sizeof(struct in_addr) : SID_SIZE);
-
-	return bytes.overrun ? (struct addr){} : addr_from(family, bytes.at);
-}
-
 static struct addr take_end(struct cursor *value, const struct form *form)
 {
 	take(value, form->describes == DESCRIBES_LINK_BY_NODES ? INTERFACE_ID_SIZE : 0);

@@ -2,7 +2,7 @@
 /* Segments of types C to K (RFC 9831), which name a node or a link and need not give its SID. */
 #pragma once
 
-#include "feed/bgp/cursor.h"
+#include "base/cursor.h"
 #include "model/policy.h"
 #include "path/graph.h"
 

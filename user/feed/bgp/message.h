@@ -4,7 +4,7 @@
 
 #include <glib.h>
 
-#include "feed/bgp/cursor.h"
+#include "base/cursor.h"
 
 enum {
 	BGP_HEADER_SIZE = 19,

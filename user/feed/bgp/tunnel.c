@@ -66,7 +66,7 @@ static label_t label_in(struct cursor value)
 static struct addr sid_in(struct cursor value)
 {
 	take_flags(&value);
-	return addr_from(AF_INET6, value.at);
+	return take_address(&value, AF_INET6);
 }
 
 /* A SID, and perhaps its behaviour and structure (§2.4.4.2.4). */
@@ -117,6 +117,8 @@ static struct csid csid_in(struct cursor value)
 /* §2.4.2 and §2.4.3. A policy has one binding SID here: the first. */
 static void set_bsid(struct tunnel *tunnel, struct cursor value)
 {
+	struct cursor head = value;
+	uint8_t flags = take_number(&head, 1);
 	struct segment bsid = {};
 
 	if (holds_sid(value))
@@ -128,8 +130,8 @@ static void set_bsid(struct tunnel *tunnel, struct cursor value)
 		tunnel->bsid = bsid;
 		tunnel->csid = csid_in(value);
 	}
-	tunnel->specified_bsid_only |= value.at[0] & FLAG_SPECIFIED_BSID_ONLY;
-	tunnel->drop_upon_invalid |= value.at[0] & FLAG_DROP_UPON_INVALID;
+	tunnel->specified_bsid_only |= flags & FLAG_SPECIFIED_BSID_ONLY;
+	tunnel->drop_upon_invalid |= flags & FLAG_DROP_UPON_INVALID;
 }
 
 static const char *add_segment(struct tunnel *tunnel, struct announced_list *list, uint8_t type,

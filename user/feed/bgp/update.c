@@ -136,7 +136,7 @@ static bool parse_nlri(struct cursor all, uint32_t afi, GArray *found, struct up
 		}
 		nlri.distinguisher = take_number(&value, 4);
 		nlri.color = take_number(&value, 4);
-		nlri.endpoint = addr_from(afi == AFI_IPV4 ? AF_INET : AF_INET6, value.at);
+		nlri.endpoint = take_address(&value, afi == AFI_IPV4 ? AF_INET : AF_INET6);
 		g_array_append_val(found, nlri);
 	}
 	return !all.overrun;

@@ -6,6 +6,7 @@
 #include <event2/listener.h>
 #include <libmnl/libmnl.h>
 
+#include "base/cursor.h"
 #include "base/error.h"
 #include "base/log.h"
 #include "base/rate.h"
@@ -16,12 +17,13 @@ enum {
 	FPM_PORT = 2620,
 	FPM_VERSION = 1,
 	FPM_NETLINK = 1,
+	FPM_HEADER_LEN = 4,
 };
 
 struct fpm_header {
 	uint8_t version;
 	uint8_t type;
-	uint16_t length; /* big-endian, with this header */
+	uint16_t length; /* of the frame, with this header */
 };
 
 struct fpm {
@@ -74,15 +76,28 @@ static void read_messages(struct fpm *fpm, const void *payload, int left)
 
 static void read_frame(struct fpm *fpm, struct evbuffer *input, const struct fpm_header *header)
 {
-	size_t size = ntohs(header->length) - sizeof(*header);
+	size_t size = header->length - FPM_HEADER_LEN;
 	g_autofree void *payload = g_malloc(MNL_ALIGN(size) ?: 1); /* the buffer is not aligned */
 
-	evbuffer_drain(input, sizeof(*header));
+	evbuffer_drain(input, FPM_HEADER_LEN);
 	evbuffer_remove(input, payload, size);
 	if (header->type == FPM_NETLINK)
 		read_messages(fpm, payload, (int)size);
 	else
 		count_malformed(fpm, "skipped a frame that is not netlink: use dplane_fpm_nl");
+}
+
+/* False until all of the next header has come. It stays in the buffer. */
+static bool peek_header(struct evbuffer *input, struct fpm_header *header)
+{
+	uint8_t bytes[FPM_HEADER_LEN];
+	ssize_t size = evbuffer_copyout(input, bytes, sizeof(bytes));
+	struct cursor from = cursor_of(bytes, MAX(size, 0));
+
+	header->version = take_number(&from, 1);
+	header->type = take_number(&from, 1);
+	header->length = take_number(&from, 2);
+	return !from.overrun;
 }
 
 static void on_readable(struct bufferevent *connection, void *data)
@@ -91,14 +106,14 @@ static void on_readable(struct bufferevent *connection, void *data)
 	struct fpm *fpm = data;
 	struct fpm_header header;
 
-	while (evbuffer_copyout(input, &header, sizeof(header)) == sizeof(header)) {
+	while (peek_header(input, &header)) {
 		/* There is no telling where the next frame begins. Zebra will call again. */
-		if (header.version != FPM_VERSION || ntohs(header.length) < sizeof(header)) {
+		if (header.version != FPM_VERSION || header.length < FPM_HEADER_LEN) {
 			count_malformed(fpm, "hanging up after a bad frame header");
 			lose(fpm);
 			return;
 		}
-		if (evbuffer_get_length(input) < ntohs(header.length))
+		if (evbuffer_get_length(input) < header.length)
 			break;
 		read_frame(fpm, input, &header);
 	}
