@@ -135,6 +135,11 @@ bool dataplane_check(const GArray *changes, GError **error)
 	return !ticker || (limits_check(changes, error) && install_check(changes, error));
 }
 
+bool dataplane_check_fed(const GArray *changes, GError **error)
+{
+	return !ticker || install_check(changes, error);
+}
+
 bool dataplane_commit(const GArray *changes, GError **error)
 {
 	if (!ticker)

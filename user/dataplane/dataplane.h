@@ -32,3 +32,5 @@ bool dataplane_commit(const GArray *changes, GError **error);
  * false if there were any.
  */
 bool dataplane_make_room(GArray *changes, GError **error);
+/* dataplane_check() for changes that have been through that, and so are within the limits. */
+bool dataplane_check_fed(const GArray *changes, GError **error);

@@ -312,7 +312,7 @@ bool rib_commit(struct rib *rib)
 	array_for_each(struct change, change, changes)
 		vacated = vacated || change->old;
 	if (changes_apply(changes, rib->model, &error)) {
-		if (!dataplane_check(changes, &error))
+		if (!dataplane_check_fed(changes, &error))
 			changes_revert(changes, rib->model);
 		else
 			dataplane_commit(changes, &error);

@@ -51,19 +51,15 @@ GByteArray *datagram_frame(const struct datagram *datagram)
 	struct ip_header header = {
 		.source = datagram->source,
 		.destination = datagram->destination,
-		.protocol = NEXT_UDP,
 		.traffic_class = PROBE_TRAFFIC_CLASS,
 		.hop_limit = PROBE_TTL,
 	};
 	struct eth eth = { .type = ethertype_of(datagram->destination.family) };
-	size_t len = sizeof(struct udphdr) + datagram->len;
-	g_autofree struct udphdr *udp = g_malloc0(len);
+	g_autofree void *zeros = g_malloc0(datagram->len ?: 1);
+	GByteArray *packet = udp_packet_build(header, datagram->source_port,
+					      datagram->destination_port, zeros, datagram->len);
 
-	udp->source = htons(datagram->source_port);
-	udp->dest = htons(datagram->destination_port);
-	udp->len = htons(len);
-	return g_byte_array_prepend(ip_packet_build(&header, udp, len), (uint8_t *)&eth,
-				    sizeof(eth));
+	return g_byte_array_prepend(packet, (uint8_t *)&eth, sizeof(eth));
 }
 
 static uint8_t *udp_in(const struct datagram *datagram, GByteArray *frame)

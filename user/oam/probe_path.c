@@ -5,7 +5,6 @@
 #include "base/error.h"
 #include "dataplane/fib/installer.h"
 #include "dataplane/fib/table.h"
-#include "dataplane/report.h"
 #include "dataplane/sr/policy.h"
 #include "dataplane/sr/target.h"
 #include "dataplane/sync.h"
@@ -40,13 +39,15 @@ static const struct path *active_path(const struct policy *policy)
 
 static const struct segment_list *valid_list(const struct path *path, unsigned int turn)
 {
+	const GPtrArray *lists = ((const struct path_state *)path->object.installed)->lists;
 	g_autoptr(GPtrArray) valid = g_ptr_array_new();
-	g_autoptr(GArray) reports = report_lists(path);
 
-	array_for_each(struct list_report, report, reports) {
-		if (!report->invalid)
-			g_ptr_array_add(valid, (void *)report->list);
-		g_free(report->invalid);
+	for (unsigned int i = 0; i < lists->len; i++) {
+		struct list_state *list = lists->pdata[i];
+		g_autofree char *invalid = list_invalid(list);
+
+		if (!invalid)
+			g_ptr_array_add(valid, &list->list);
 	}
 	return valid->len ? valid->pdata[turn % valid->len] : NULL;
 }

@@ -41,10 +41,16 @@ static void size_array(struct programs *loaded, struct bpf_map *map, uint32_t en
 	loaded->array_bytes += array_bytes(map);
 }
 
+/* The rows for packets, then the daemon's own, and last one for rehearsals, which is never read. */
+static unsigned int all_rows(void)
+{
+	return rows_for_packets() + 2;
+}
+
 static void size_arrays(struct programs *loaded)
 {
 	struct srbpf_bpf *skeleton = loaded->skeleton;
-	unsigned int rows = loaded->rows + 1; /* the last is for rehearsals, and is never read */
+	unsigned int rows = all_rows();
 
 	for (int id = 0; id < POOL_COUNT; id++)
 		size_array(loaded, map_named(loaded, pool_map_name(id)), pool_capacity(id));
@@ -170,8 +176,7 @@ static int bequeath(const struct srbpf_bpf *skeleton)
 /* Each port has counters for each row, all in one direct array. */
 void programs_limit_pools(void)
 {
-	unsigned int rows = rows_for_packets() + 2; /* the daemon has two */
-	uint32_t fitting = MAX_DIRECT_BYTES / sizeof(struct port_counters) / rows;
+	uint32_t fitting = MAX_DIRECT_BYTES / sizeof(struct port_counters) / all_rows();
 
 	/* An even number, so that rows share no cache line. */
 	pool_set_ceiling(POOL_PORTS, MIN(fitting & ~1U, 2 * MAX_INTERFACES));
@@ -183,7 +188,7 @@ static int load(struct programs *loaded, const struct programs *previous)
 
 	if (err)
 		return err;
-	loaded->rows = rows_for_packets() + 1;
+	loaded->rows = all_rows() - 1;
 	loaded->ledgers = rows_plan_ledgers(previous);
 	loaded->skeleton = srbpf_bpf__open();
 	if (!loaded->skeleton)

@@ -68,7 +68,8 @@ static struct fwd_node *child_node(const struct nexthop *nexthop, const struct h
 
 	if (!node)
 		return NULL;
-	if (nexthop->repair && nexthop->repair->len)
+	if (nexthop->repair && nexthop->repair->len &&
+	    !(plan->wraps_repair && plan->wraps_repair(nexthop, plan->context)))
 		node = g_array_index(nexthop->repair, struct segment, 0).label ?
 			       repair_labels(nexthop, node) :
 			       repair_segments(nexthop, node, obstacle);

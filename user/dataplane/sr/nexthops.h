@@ -5,7 +5,7 @@
 #include "dataplane/fib/fwd_node.h"
 #include "model/objects.h"
 
-/* Either function may be NULL. */
+/* Any of the functions may be NULL. */
 struct hop_plan {
 	/* What goes before one next hop's adjacency, such as its labels. */
 	struct fwd_node *(*wrap)(const struct nexthop *nexthop, struct fwd_node *adjacency,
@@ -16,6 +16,8 @@ struct hop_plan {
 	 */
 	struct fwd_node *(*skip)(const void *context);
 	const void *context;
+	/* Whether `wrap` adds a next hop's repair list itself, and wants the bare adjacency. */
+	bool (*wraps_repair)(const struct nexthop *nexthop, const void *context);
 };
 
 /*

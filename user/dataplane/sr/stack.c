@@ -72,38 +72,40 @@ struct fwd_node *stack_node(const struct stack_plan *plan, const struct nexthop 
 			 next);
 }
 
-/* A pop and then a repair's push are one swap, which leaves the packet under them alone. */
-static struct fwd_node *swap_for_repair(const struct stack_plan *pop, const struct nexthop *nexthop,
-					struct fwd_node *repair)
+static struct stack_plan plan_for(const struct nexthop *nexthop, const struct stack_plan *common)
 {
-	g_autoptr(GArray) labels = nexthop_repair_labels(nexthop);
-	struct stack_plan swap = { .replaces_top = true,
-				   .labels = labels,
-				   .counter = pop->counter };
-	struct fwd_node *adjacency = fwd_hold(repair->children->to);
+	struct stack_plan own = *common;
 
-	fwd_release(repair);
-	return stack_node(&swap, &(struct nexthop){ .srgb = nexthop->srgb }, adjacency);
+	if (nexthop_has_stack(nexthop))
+		own.labels = nexthop->stack;
+	return own;
 }
 
-static bool only_pops(const struct stack_plan *plan, const struct nexthop *nexthop)
+/* A pop and then a repair's push are one swap, which leaves the packet under them alone. */
+static bool swaps_for_repair(const struct nexthop *nexthop, const void *plan)
 {
+	struct stack_plan own = plan_for(nexthop, plan);
+	g_autoptr(GArray) repair = NULL;
 	struct stack_entry entry = {};
 
-	write_labels(&entry, plan, nexthop);
-	return plan->replaces_top && !entry.count;
+	if (!own.replaces_top || !nexthop->repair || !nexthop->repair->len)
+		return false;
+	repair = nexthop_repair_labels(nexthop);
+	write_labels(&entry, &own, nexthop);
+	return !entry.count && labels_top(repair);
 }
 
 static struct fwd_node *wrap(const struct nexthop *nexthop, struct fwd_node *adjacency,
 			     const void *plan)
 {
-	struct stack_plan own = *(const struct stack_plan *)plan;
+	struct stack_plan own = plan_for(nexthop, plan);
+	g_autoptr(GArray) repair = NULL;
 
-	if (nexthop_has_stack(nexthop))
-		own.labels = nexthop->stack;
-	if (ref_kind(adjacency->ref) == REF_PUSH && only_pops(&own, nexthop))
-		return swap_for_repair(&own, nexthop, adjacency);
-	return stack_node(&own, nexthop, adjacency);
+	if (!swaps_for_repair(nexthop, plan))
+		return stack_node(&own, nexthop, adjacency);
+	repair = nexthop_repair_labels(nexthop);
+	own = (struct stack_plan){ .replaces_top = true, .labels = repair, .counter = own.counter };
+	return stack_node(&own, &(struct nexthop){ .srgb = nexthop->srgb }, adjacency);
 }
 
 /* Midpoint protection. The next label is read as this node's own, so the SRGBs must be the same. */
@@ -141,13 +143,15 @@ struct fwd_node *stack_node_over(const struct stack_plan *plan, const GArray *ne
 	if (!nexthops->len)
 		return by_own_table(plan, obstacle);
 	if (nexthops->len == 1 || !plan->counter)
-		return nexthops_node_for(nexthops, &(struct hop_plan){ wrap, skip, plan },
+		return nexthops_node_for(nexthops,
+					 &(struct hop_plan){ wrap, skip, plan, swaps_for_repair },
 					 obstacle);
 	/*
 	 * The counter gets a node of its own, so that the next hops' entries can be shared with
 	 * every other label that has the same next hops.
 	 */
 	each.counter = 0;
-	node = nexthops_node_for(nexthops, &(struct hop_plan){ wrap, skip, &each }, obstacle);
+	node = nexthops_node_for(
+		nexthops, &(struct hop_plan){ wrap, skip, &each, swaps_for_repair }, obstacle);
 	return node ? fwd_counted(plan->counter, node) : NULL;
 }
