@@ -13,7 +13,6 @@ enum {
 	DUTY_CYCLE = 100
 };
 
-static struct ipsec_watch *watch;
 static struct event *due;
 static GHashTable *told; /* a set of the findings that have been logged and still hold */
 
@@ -40,14 +39,14 @@ static void look(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
 	size_t index;
 
 	told = texts_new();
-	check_against_ipsec(findings, ipsec_watched(watch));
+	check_against_ipsec(findings, ipsec_watched());
 	json_array_foreach(findings, index, finding) {
 		const char *text = json_string_value(json_object_get(finding, "finding"));
 
 		if (g_hash_table_add(told, g_strdup(text)) && !g_hash_table_contains(before, text))
 			log_warning("%s", text);
 	}
-	if (!ipsec_is_idle(ipsec_watched(watch)))
+	if (!ipsec_is_idle(ipsec_watched()))
 		look_in(MAX(G_USEC_PER_SEC, DUTY_CYCLE * (g_get_monotonic_time() - start)));
 }
 
@@ -62,14 +61,14 @@ bool alarm_start(struct event_base *loop)
 {
 	told = texts_new();
 	due = evtimer_new(loop, look, NULL);
-	watch = ipsec_watch_new(loop, on_policies);
+	ipsec_watch(loop, on_policies);
 	on_policies();
 	return true;
 }
 
 void alarm_stop(void)
 {
-	g_clear_pointer(&watch, ipsec_watch_free);
+	ipsec_unwatch(on_policies);
 	g_clear_pointer(&due, event_free);
 	g_clear_pointer(&told, g_hash_table_unref);
 }

@@ -18,12 +18,13 @@ struct ipsec {
 	bool has_length[128 + 1]; /* among those destinations */
 };
 
-struct ipsec_watch {
+/* There is one copy of the policies, however many watch it. */
+static struct {
 	struct ipsec *ipsec;
 	struct mnl_socket *socket;
 	struct event *news, *due;
-	void (*changed)(void);
-};
+	GSList *watchers; /* of ipsec_watcher */
+} watch;
 
 static struct prefix selected(int family, const xfrm_address_t *address, unsigned int len)
 {
@@ -247,39 +248,38 @@ static bool arrays_equal(const GArray *a, const GArray *b)
 }
 
 /* Returns whether anything has changed. After a failure it keeps what it had, and tries again. */
-static bool read_again(struct ipsec_watch *watch)
+static bool read_again(void)
 {
 	int failure;
-	struct ipsec *old = watch->ipsec, *new = ipsec_read(&failure);
+	struct ipsec *old = watch.ipsec, *new = ipsec_read(&failure);
 	bool changed = !old || (!failure && !(arrays_equal(old->policies, new->policies) &&
 					      arrays_equal(old->bypasses, new->bypasses)));
 
 	if (failure) {
 		log_warning("cannot read the IPsec policies: %s", g_strerror(failure));
-		evtimer_add(watch->due, &(struct timeval){ .tv_sec = 10 });
+		evtimer_add(watch.due, &(struct timeval){ .tv_sec = 10 });
 	}
-	watch->ipsec = changed ? new : old;
+	watch.ipsec = changed ? new : old;
 	if (old)
 		ipsec_free(changed ? old : new);
 	return changed;
 }
 
-static void on_due(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED, void *data)
+static void on_due(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED,
+		   void *arg G_GNUC_UNUSED)
 {
-	struct ipsec_watch *watch = data;
-
-	if (read_again(watch))
-		watch->changed();
+	if (!read_again())
+		return;
+	for (const GSList *item = watch.watchers; item; item = item->next)
+		((ipsec_watcher *)item->data)();
 }
 
 /* The message itself is not read. Policies change in bursts, so one dump follows many messages. */
-static void on_news(evutil_socket_t fd, short what G_GNUC_UNUSED, void *data)
+static void on_news(evutil_socket_t fd, short what G_GNUC_UNUSED, void *arg G_GNUC_UNUSED)
 {
-	struct ipsec_watch *watch = data;
-
 	recv(fd, NULL, 0, MSG_DONTWAIT);
-	if (!evtimer_pending(watch->due, NULL))
-		evtimer_add(watch->due, &(struct timeval){ .tv_usec = 50000 });
+	if (!evtimer_pending(watch.due, NULL))
+		evtimer_add(watch.due, &(struct timeval){ .tv_usec = 50000 });
 }
 
 static bool subscribe(struct mnl_socket *socket, int group)
@@ -287,35 +287,36 @@ static bool subscribe(struct mnl_socket *socket, int group)
 	return mnl_socket_setsockopt(socket, NETLINK_ADD_MEMBERSHIP, &group, sizeof(group)) == 0;
 }
 
-struct ipsec_watch *ipsec_watch_new(struct event_base *loop, void (*changed)(void))
+void ipsec_watch(struct event_base *loop, ipsec_watcher *changed)
 {
-	struct ipsec_watch *watch = g_new0(struct ipsec_watch, 1);
-
-	watch->changed = changed;
-	watch->due = evtimer_new(loop, on_due, watch);
-	watch->socket = netlink_open(NETLINK_XFRM);
-	if (watch->socket && subscribe(watch->socket, XFRMNLGRP_POLICY) &&
-	    subscribe(watch->socket, XFRMNLGRP_EXPIRE)) {
-		watch->news = event_new(loop, mnl_socket_get_fd(watch->socket),
-					EV_READ | EV_PERSIST, on_news, watch);
-		event_add(watch->news, NULL);
+	watch.watchers = g_slist_append(watch.watchers, changed);
+	if (watch.ipsec)
+		return;
+	watch.due = evtimer_new(loop, on_due, NULL);
+	watch.socket = netlink_open(NETLINK_XFRM);
+	if (watch.socket && subscribe(watch.socket, XFRMNLGRP_POLICY) &&
+	    subscribe(watch.socket, XFRMNLGRP_EXPIRE)) {
+		watch.news = event_new(loop, mnl_socket_get_fd(watch.socket), EV_READ | EV_PERSIST,
+				       on_news, NULL);
+		event_add(watch.news, NULL);
 	} else if (errno != EPROTONOSUPPORT) {
 		log_warning("cannot follow the IPsec policies: %s", g_strerror(errno));
 	}
-	read_again(watch);
-	return watch;
+	read_again();
 }
 
-void ipsec_watch_free(struct ipsec_watch *watch)
+void ipsec_unwatch(ipsec_watcher *changed)
 {
-	g_clear_pointer(&watch->news, event_free);
-	event_free(watch->due);
-	netlink_close(watch->socket);
-	ipsec_free(watch->ipsec);
-	g_free(watch);
+	watch.watchers = g_slist_remove(watch.watchers, changed);
+	if (watch.watchers)
+		return;
+	g_clear_pointer(&watch.news, event_free);
+	event_free(watch.due);
+	netlink_close(watch.socket);
+	g_clear_pointer(&watch.ipsec, ipsec_free);
 }
 
-const struct ipsec *ipsec_watched(const struct ipsec_watch *watch)
+const struct ipsec *ipsec_watched(void)
 {
-	return watch->ipsec;
+	return watch.ipsec;
 }

@@ -29,7 +29,6 @@ struct ipsec_flow {
 };
 
 struct ipsec;
-struct ipsec_watch;
 
 /* The policies as they are now. `failure` gets 0 or an errno. Never NULL. */
 struct ipsec *ipsec_read(int *failure);
@@ -42,8 +41,10 @@ const struct ipsec_policy *ipsec_covering(const struct ipsec *ipsec, const struc
 /* Such as "the IPsec policy 'src ::/0 dst fc00::/32 dir out'". Newly allocated. */
 char *ipsec_policy_name(const struct ipsec_policy *policy);
 
-/* Keeps a copy of the policies, and calls `changed` after each change to it. */
-struct ipsec_watch *ipsec_watch_new(struct event_base *loop, void (*changed)(void));
-void ipsec_watch_free(struct ipsec_watch *watch);
-/* Good until the next return to the event loop. */
-const struct ipsec *ipsec_watched(const struct ipsec_watch *watch);
+typedef void ipsec_watcher(void);
+
+/* One copy of the policies is kept while anyone watches. Each watcher is called when it changes. */
+void ipsec_watch(struct event_base *loop, ipsec_watcher *changed);
+void ipsec_unwatch(ipsec_watcher *changed);
+/* That copy. It is good until the next return to the event loop. */
+const struct ipsec *ipsec_watched(void);

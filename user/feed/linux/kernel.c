@@ -11,7 +11,6 @@
 static struct {
 	struct running_feed *feed;
 	struct importer *importer;
-	struct ipsec_watch *ipsec;
 	bool outdated; /* what was read of any route */
 	bool object_has_tunnel;
 } state;
@@ -65,8 +64,7 @@ static const struct mirror_observer observer = {
 
 static char *object_for_ipsec(const struct route_key *key, const struct kernel_route *route)
 {
-	const struct ipsec_policy *policy =
-		route_protection(ipsec_watched(state.ipsec), key, route);
+	const struct ipsec_policy *policy = route_protection(ipsec_watched(), key, route);
 	g_autofree char *name = policy ? ipsec_policy_name(policy) : NULL;
 
 	return name ? g_strdup_printf("%s may cover its packets", name) : NULL;
@@ -88,7 +86,7 @@ static bool start(struct running_feed *feed, GError **error G_GNUC_UNUSED)
 {
 	state.feed = feed;
 	state.importer = importer_new(feed, find, NULL);
-	state.ipsec = ipsec_watch_new(feed->loop, on_ipsec);
+	ipsec_watch(feed->loop, on_ipsec);
 	importer_set_objection(state.importer, object_to);
 	mirror_each_route(read_if_sr);
 	mirror_observe(&observer);
@@ -100,7 +98,7 @@ static void stop(struct running_feed *feed G_GNUC_UNUSED)
 {
 	mirror_forget(&observer);
 	g_clear_pointer(&state.importer, importer_free);
-	g_clear_pointer(&state.ipsec, ipsec_watch_free);
+	ipsec_unwatch(on_ipsec);
 	rerouted_stop();
 	bound_tables_stop();
 }
