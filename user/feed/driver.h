@@ -27,7 +27,7 @@ struct feed_driver {
 	bool (*start)(struct running_feed *feed, GError **error);
 	void (*stop)(struct running_feed *feed);
 	/*
-	 * Adds "state", "malformed" and whatever else it has. Returns why it is not fed, or NULL.
+	 * Adds "state", "malformed" and its own fields. Returns why the feed is inactive, or NULL.
 	 */
 	char *(*describe)(const struct running_feed *feed, json_t *fields);
 	/* Optional: the configuration has changed. */
@@ -41,7 +41,7 @@ FEED_TYPES(X)
 /* A source that is not configured as a feed, but works its objects out from others in the model. */
 struct derived_feed {
 	void (*start)(struct event_base *loop, struct model *model);
-	/* After the model has changed, by any hands. */
+	/* Called after every change to the model, whether by a command or by a feed. */
 	void (*follow)(void);
 	void (*stop)(void);
 };
@@ -53,12 +53,13 @@ struct derived_feed {
 DERIVED_FEEDS(X)
 #undef X
 
-/* Has the offers committed when the event loop next has its turn. */
+/* Has the RIB committed when the event loop next has its turn. */
 void feed_commit_soon(struct running_feed *feed);
 void feed_commit_now(struct running_feed *feed);
 /*
- * The source is lost, or is about to tell everything again: what it said lasts for the hold time.
+ * The source is lost, or is about to send everything again. Its entries become stale, and are
+ * withdrawn unless it repeats them within the hold time.
  */
 void feed_hold(struct running_feed *feed);
-/* It has told everything, so what it has not said again goes. */
+/* The source has sent its whole table, so the entries that are still stale are withdrawn. */
 void feed_caught_up(struct running_feed *feed);

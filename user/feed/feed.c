@@ -39,7 +39,7 @@ static void commit_all(void)
 		event_del(feed->commit_due);
 		vacated |= rib_commit(feed->rib);
 	}
-	/* What one has withdrawn may have stood in another's way. */
+	/* An object that one feed has withdrawn may have stood in another feed's way. */
 	hash_for_each(struct running_feed, feed, feeds.running) {
 		if (vacated && g_hash_table_size(feeds.running) > 1)
 			rib_reconsider(feed->rib);
@@ -85,7 +85,10 @@ void feed_caught_up(struct running_feed *feed)
 	feed_commit_soon(feed);
 }
 
-/* Each offer has its own time, which a source that keeps failing neither extends nor cuts short. */
+/*
+ * Each entry is held from the moment that it went stale, so a source that keeps failing neither
+ * extends that time nor cuts it short.
+ */
 static void on_hold_over(evutil_socket_t fd G_GNUC_UNUSED, short what G_GNUC_UNUSED, void *data)
 {
 	struct running_feed *feed = data;

@@ -86,7 +86,7 @@ static void on_update(struct session *session, const struct update *update)
 	}
 	if (update->end_of_rib)
 		on_end_of_rib(bgp, update->end_of_rib);
-	/* There is room now for something that was ignored. */
+	/* A withdrawal has made room for paths that were ignored, so ask for them again. */
 	if (bgp->overflowed && bgp->peer.paths < before && !evtimer_pending(bgp->refresh, NULL))
 		evtimer_add(bgp->refresh, &(struct timeval){ .tv_sec = REFRESH_DELAY_SECONDS });
 }

@@ -16,12 +16,12 @@ struct bgp_peer {
 struct candidate {
 	struct bgp_peer *peer;
 	uint32_t distinguisher;
-	/* NULL once it is withdrawn, until its offers are too. */
+	/* NULL once it is withdrawn. The candidate stays until its entries have left the RIB. */
 	struct announcement *announcement;
 
-	/* These hold while the bgp_policy is being settled. */
+	/* These are valid only while the policy is being settled. */
 	const struct candidate *best; /* of those with its NLRI: itself, another, or NULL */
-	bool offered;		      /* as a path */
+	bool in_rib;		      /* as a path */
 	bool drops; /* it asks for drop-upon-invalid, which needs no usable list */
 };
 
@@ -29,7 +29,10 @@ struct bgp_policy {
 	uint32_t color;
 	struct addr endpoint;
 	GArray *candidates;
-	/* What is offered depends on something that changes without a word, such as validity. */
+	/*
+	 * Its objects depend on something that changes without notice, such as which path is
+	 * active, so it is settled again every second.
+	 */
 	bool watched;
 	char *alert; /* the last that was logged */
 };

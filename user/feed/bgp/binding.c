@@ -147,7 +147,7 @@ const struct candidate *binding_allocator(const struct home *home)
 	array_for_each(struct candidate, candidate, home->bgp_policy->candidates) {
 		struct path rank;
 
-		if (!candidate->offered || !candidate->announcement->tunnel.bsid.given)
+		if (!candidate->in_rib || !candidate->announcement->tunnel.bsid.given)
 			continue;
 		rank = rank_of(candidate);
 		if (active && !path_compare(&rank, active))

@@ -44,7 +44,10 @@ static struct addr take_end(struct cursor *value, const struct form *form)
 	return take_address(value, form->family);
 }
 
-/* After a description, a SID of zero only keeps the place before a structure. */
+/*
+ * In a descriptor of a node or a link, a SID of zero means none: it only pads the place before a
+ * SID structure.
+ */
 static struct segment take_segment(struct cursor *value, const struct form *form)
 {
 	struct segment segment = { .given = true };
@@ -85,7 +88,7 @@ bool descriptor_parse(uint8_t type, struct cursor value, struct descriptor *desc
 	return !value.overrun && !value.left;
 }
 
-/* With no telling who reads it, a label must be the same to all. */
+/* If the node that reads a label is unknown, the label must be the same at every node. */
 static uint32_t node_label(const struct graph *graph, uint32_t node, uint32_t reader)
 {
 	uint32_t label = graph_label(graph, node, reader == NOWHERE ? node : reader);

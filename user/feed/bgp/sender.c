@@ -24,7 +24,7 @@ struct sender *sender_new(int fd)
 	return sender;
 }
 
-/* We say so little that a full buffer means a peer that has not read for hours. */
+/* This speaker sends so little that a full buffer means a peer that has not read for hours. */
 static void send_locked(const struct sender *sender, GBytes *message)
 {
 	size_t size;

@@ -9,7 +9,7 @@
 #include "feed/bgp/objects.h"
 #include "feed/topology/template.h"
 
-/* One pass over the bgp_policies, during which the model stands still. */
+/* One pass over the announced policies, during which the model does not change. */
 struct round {
 	const struct model *model;
 	const GSList *peers;
@@ -45,8 +45,7 @@ static struct nlri nlri_of(const struct bgp_policy *bgp_policy, const struct can
 	return (struct nlri){ candidate->distinguisher, bgp_policy->color, bgp_policy->endpoint };
 }
 
-/* Puts an object in a peer's RIB; or else why there is none; or, with neither, withdraws the key.
- */
+/* Puts in a peer's RIB an object, or else why there is none. With neither, withdraws the key. */
 static void put(const struct bgp_peer *peer, struct entry_key key, struct object *object,
 		const GError *why)
 {
@@ -77,7 +76,7 @@ void srpm_sweep(const struct bgp_peer *peer, int family)
 	feed_commit_soon(peer->feed);
 }
 
-/* §6.2 and §6.2.3 of RFC 9256 want to hear of a binding SID that is not available. */
+/* RFC 9256 §6.2 and §6.2.3 ask for an alert when a binding SID is not available. */
 static void alert(const struct home *home, const GError *why)
 {
 	struct bgp_policy *bgp_policy = home->bgp_policy;
@@ -128,7 +127,10 @@ static bool is_usable(struct round *round, const struct home *home,
 	return has_room(round, home, error);
 }
 
-/* Takes the I flag to a policy whose line is somebody else's, unless the path does that itself. */
+/*
+ * A policy that is somebody else's cannot be given drop-upon-invalid. A path with no lists then
+ * carries the I flag to it, unless the announced path is installed and does so itself.
+ */
 static void put_flag(const struct home *home, const struct candidate *candidate, bool by_path)
 {
 	struct nlri nlri = nlri_of(home->bgp_policy, candidate);
@@ -136,7 +138,7 @@ static void put_flag(const struct home *home, const struct candidate *candidate,
 				       empty_path_object(home->name, candidate) :
 				       NULL;
 
-	home->bgp_policy->watched |= empty && candidate->offered;
+	home->bgp_policy->watched |= empty && candidate->in_rib;
 	put(candidate->peer, path_key("I flag of", &nlri), empty, NULL);
 }
 
@@ -154,14 +156,14 @@ static void put_path(struct round *round, const struct home *home, struct candid
 				      path_object(&context, candidate, &why) :
 				      NULL;
 
-	candidate->offered = path;
+	candidate->in_rib = path;
 	/* RFC 9830 §2.4.2 */
 	candidate->drops =
 		tunnel->drop_upon_invalid && !unsupported(candidate) && has_room(round, home, NULL);
 	if (!path)
 		put_flag(home, candidate, false);
 	put(candidate->peer, path_key("path", &nlri), path, why);
-	put(candidate->peer, path_key("list of", &nlri), NULL, candidate->offered ? why : NULL);
+	put(candidate->peer, path_key("list of", &nlri), NULL, candidate->in_rib ? why : NULL);
 }
 
 static bool same_bsid(const struct segment *a, const struct segment *b)
@@ -178,7 +180,7 @@ static const struct tunnel *choose_bsid(struct round *round, const struct home *
 	if (!tunnel)
 		return NULL;
 	array_for_each(struct candidate, other, home->bgp_policy->candidates)
-		if (other->offered && other->announcement->tunnel.bsid.given &&
+		if (other->in_rib && other->announcement->tunnel.bsid.given &&
 		    !same_bsid(&other->announcement->tunnel.bsid, &tunnel->bsid))
 			home->bgp_policy->watched = true;
 	if (home->foreign && !tunnel->csid.flavor &&
@@ -194,10 +196,13 @@ static const struct tunnel *choose_bsid(struct round *round, const struct home *
 
 static bool needs_policy(const struct candidate *candidate)
 {
-	return candidate->offered || candidate->drops;
+	return candidate->in_rib || candidate->drops;
 }
 
-/* Every peer with a path in the policy offers it, so that it outlasts any one of them. */
+/*
+ * Each peer with a path in the policy has the policy in its RIB, so that it outlasts any one of
+ * them.
+ */
 static void put_policy(struct round *round, const struct home *home)
 {
 	struct bgp_policy *bgp_policy = home->bgp_policy;
@@ -214,7 +219,7 @@ static void put_policy(struct round *round, const struct home *home)
 		drops |= candidate->drops;
 	}
 	if (home_has_held_path(home) && home->present->policy->drop_upon_invalid) {
-		drops = true; /* it may have been that path's wish */
+		drops = true; /* the held path may have asked for it */
 		bgp_policy->watched = true;
 	}
 	if (binding_is_held(home)) {
@@ -237,14 +242,14 @@ static void make(struct round *round, const struct home *home)
 	/* Another feed's policy may go at any time. */
 	home->bgp_policy->watched = home->foreign && home->present->policy->object.origin;
 	array_for_each(struct candidate, candidate, home->bgp_policy->candidates) {
-		candidate->offered = candidate->drops = false;
+		candidate->in_rib = candidate->drops = false;
 		if (candidate->best == candidate)
 			put_path(round, home, candidate);
 	}
 	put_policy(round, home);
 }
 
-/* The model may have turned an offered path away, as when it loops. */
+/* The model may have turned away a path that is in the RIB, as it does one that loops. */
 static bool is_installed(const struct home *home, const struct candidate *candidate)
 {
 	for (unsigned int i = 0; home->present && i < home->present->paths->len; i++) {
@@ -258,7 +263,10 @@ static bool is_installed(const struct home *home, const struct candidate *candid
 	return false;
 }
 
-/* What is withdrawn or outdone goes; and so does a held path that another peer has announced. */
+/*
+ * Removes from the RIBs the paths that are withdrawn, those that another peer's are better than,
+ * and held ones that another peer has now announced.
+ */
 static void retract(struct round *round, const struct home *home)
 {
 	const struct bgp_policy *bgp_policy = home->bgp_policy;
@@ -266,7 +274,7 @@ static void retract(struct round *round, const struct home *home)
 	array_for_each(struct candidate, candidate, bgp_policy->candidates) {
 		struct nlri nlri = nlri_of(bgp_policy, candidate);
 
-		if (candidate->offered)
+		if (candidate->in_rib)
 			put_flag(home, candidate, is_installed(home, candidate));
 		if (!candidate->best)
 			srpm_withdraw_path(candidate->peer, &nlri);
@@ -305,7 +313,8 @@ static bool has_held_path(const struct home *home, const struct bgp_peer *peer)
 }
 
 /*
- * A peer's policy goes after its last path. Until a held one has, a candidate stays as a reminder.
+ * A policy leaves a peer's RIB after that peer's last path. While a held path remains, one
+ * withdrawn candidate is kept, so that the policy is looked at again when the path expires.
  */
 static void tidy(struct round *round, const struct home *home)
 {
@@ -371,7 +380,7 @@ static void run_round(GHashTable *bgp_policies, const GSList *peers,
 	feed_commit_now(feed);
 }
 
-/* What is new is in before what is old goes, even if they are from different peers. */
+/* Make before break: new objects are installed before old ones go, even across peers. */
 void srpm_settle(GHashTable *bgp_policies, const GSList *peers)
 {
 	run_round(bgp_policies, peers, make);

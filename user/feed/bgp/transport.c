@@ -257,7 +257,7 @@ static struct listener *listener_for(const struct transport *transport, struct e
 			continue;
 		if (!set_secret(listener->fd, &transport->peer, transport->secret, error))
 			return NULL;
-		/* Whoever is waiting already has not had to know the secret. */
+		/* Connections that are already in the queue were made without the secret. */
 		on_readable(listener->fd, EV_READ, listener);
 		return listener;
 	}

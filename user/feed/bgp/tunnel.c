@@ -140,7 +140,7 @@ static const char *add_segment(struct tunnel *tunnel, struct announced_list *lis
 	struct descriptor descriptor;
 
 	if (!descriptor_is_known(type)) {
-		/* To ignore a segment of a deprecated type would make another path of it. */
+		/* Ignoring a segment of a deprecated type would change where the path goes. */
 		note_unsupported(type && type <= LAST_SEGMENT_TYPE ? &tunnel->unsupported :
 								     &tunnel->unknown,
 				 "segment sub-TLV", type);
@@ -239,7 +239,7 @@ const char *tunnel_parse(struct cursor attribute, struct tunnel *tunnel)
 		uint8_t type;
 		struct cursor value = take_sub_tlv(&all, &type);
 
-		/* §2.4: of those that stand once, the first counts. */
+		/* §2.4: if a sub-TLV that may appear only once is repeated, the first counts. */
 		if (!seen[type] || type == SEGMENT_LIST || type == SRV6_BINDING_SID)
 			malformed = parse_sub_tlv(tunnel, type, value);
 		seen[type] = true;

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
 /*
- * Offers the SR routes of a routing table in Linux's terms, be it the kernel's or zebra's. Offers
- * them anew when a link, an address or the tunnel source changes, since lines spell those out.
+ * Puts the SR routes of a Linux routing table, the kernel's or zebra's, in a feed's RIB. The
+ * objects name interfaces and source addresses, so they are built again when a link, an address or
+ * the tunnel source changes.
  */
 #pragma once
 
@@ -13,15 +14,15 @@ struct importer;
 /* The route of a key, or NULL. It need last only until the next call. */
 typedef const struct kernel_route *route_finder(const struct route_key *key, void *table);
 
-/* Why only the kernel may forward by a route that srbpf could, newly allocated; or NULL. */
+/* Why a route that srbpf could forward by must be left to the kernel, newly allocated; or NULL. */
 typedef char *route_objection(const struct route_key *key, const struct kernel_route *route);
 
 struct importer *importer_new(struct running_feed *feed, route_finder *find, void *table);
 void importer_set_objection(struct importer *importer, route_objection *objection);
-/* Leaves the offers as they are. */
+/* Leaves the RIB as it is. */
 void importer_free(struct importer *importer);
 
-/* Offers or withdraws what the table now has for a key. */
+/* Puts in the RIB what the table now has for a key, or withdraws the entry. */
 void importer_read(struct importer *importer, const struct route_key *key);
 /* The same for every key that had an SR route. */
 void importer_read_again(struct importer *importer);

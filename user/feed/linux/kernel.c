@@ -11,7 +11,7 @@
 static struct {
 	struct running_feed *feed;
 	struct importer *importer;
-	bool outdated; /* what was read of any route */
+	bool outdated; /* every SR route has to be read again */
 	bool object_has_tunnel;
 } state;
 

@@ -26,7 +26,7 @@ covering_first_segment(const struct ipsec *ipsec, const struct lwtunnel *tunnel,
 	return ipsec_covering(ipsec, &flow);
 }
 
-/* Only the packet says where a SID sends it on to. */
+/* Where a SID sends a packet next depends on the packet, so any policy may cover it. */
 static const struct ipsec_policy *covering_sid(const struct ipsec *ipsec,
 					       const struct lwtunnel *tunnel)
 {

@@ -8,7 +8,7 @@
 #include "kernel/mirror.h"
 #include "model/model.h"
 
-/* Why it may not, newly allocated; or NULL. */
+/* Why srbpf must leave the SID to the kernel, newly allocated; or NULL. */
 char *route_rerouting(const struct route_key *key, const struct kernel_route *route,
 		      const struct model *model);
 

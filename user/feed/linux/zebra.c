@@ -150,7 +150,7 @@ static bool objects_differ(const struct nexthop_message *a, const struct nexthop
 	       !lwtunnels_equal(&a->hop.hop.tunnel, &b->hop.hop.tunnel);
 }
 
-/* Zebra moves or deletes the routes of an object that goes, so that needs no search for them. */
+/* Zebra itself replaces or deletes the routes of a next-hop object that it deletes. */
 static enum parsed read_object(struct zebra *zebra, const struct nlmsghdr *message)
 {
 	g_autoptr(GArray) members = g_array_new(false, false, sizeof(struct group_member));

@@ -9,7 +9,7 @@
 struct zebra;
 
 struct zebra *zebra_new(struct running_feed *feed);
-/* Leaves the offers as they are. */
+/* Leaves the RIB as it is. */
 void zebra_free(struct zebra *zebra);
 
 /* Returns false, having changed nothing, for a malformed message. */

@@ -68,20 +68,20 @@ void frr_add_srlg(struct frr_adjacency *adjacency, uint32_t srlg)
 	set_add(adjacency->srlgs, srlg);
 }
 
-void frr_offer_label(struct frr_adjacency *adjacency, json_int_t label, bool ipv6)
+void frr_consider_label(struct frr_adjacency *adjacency, json_int_t label, bool ipv6)
 {
 	if (!adjacency->label || !ipv6)
 		adjacency->label = label;
 }
 
-void frr_offer_node_sid(struct frr_router *router, const char *prefix, json_int_t index,
-			bool no_php, bool explicit_null)
+void frr_consider_node_sid(struct frr_router *router, const char *prefix, json_int_t index,
+			   bool no_php, bool explicit_null)
 {
 	if (router->node_sid.prefix)
 		return;
 	router->node_sid.prefix = prefix;
 	router->node_sid.index = index;
-	/* One that asks for explicit null takes a bare packet too, but not its own label. */
+	/* A router that asks for explicit null also accepts PHP, but not its own label. */
 	router->node_sid.php = !no_php || explicit_null;
 }
 

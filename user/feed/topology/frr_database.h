@@ -75,7 +75,7 @@ struct frr_adjacency *frr_add_adjacency(struct frr_router *router, struct frr_ro
 void frr_add_groups(struct frr_adjacency *adjacency, unsigned int first, uint32_t word);
 void frr_add_srlg(struct frr_adjacency *adjacency, uint32_t srlg);
 /* A primary Adj-SID. That of IPv4 is preferred. */
-void frr_offer_label(struct frr_adjacency *adjacency, json_int_t label, bool ipv6);
+void frr_consider_label(struct frr_adjacency *adjacency, json_int_t label, bool ipv6);
 /* A Node-SID of algorithm 0. The first is kept. */
-void frr_offer_node_sid(struct frr_router *router, const char *prefix, json_int_t index,
-			bool no_php, bool explicit_null);
+void frr_consider_node_sid(struct frr_router *router, const char *prefix, json_int_t index,
+			   bool no_php, bool explicit_null);

@@ -134,9 +134,9 @@ static void read_prefix(struct frr_router *router, const json_t *reach, const ch
 
 		if (!frr_number(sid, "alg", error) && json_object_get(sid, "index") &&
 		    frr_flag(flags, "node") && !frr_flag(flags, "readvertised"))
-			frr_offer_node_sid(router, prefix, frr_number(sid, "index", error),
-					   frr_flag(flags, "noPHP"),
-					   frr_flag(flags, "explicitNull"));
+			frr_consider_node_sid(router, prefix, frr_number(sid, "index", error),
+					      frr_flag(flags, "noPHP"),
+					      frr_flag(flags, "explicitNull"));
 	}
 }
 
@@ -209,8 +209,8 @@ static void read_labels(struct frr_adjacency *adjacency, const json_t *reach, co
 {
 	frr_for_each(sid, reach, key)
 		if (frr_flag(sid, "flagV") && !frr_flag(sid, "flagB"))
-			frr_offer_label(adjacency, frr_number(sid, "sid", error),
-					frr_flag(sid, "flagF"));
+			frr_consider_label(adjacency, frr_number(sid, "sid", error),
+					   frr_flag(sid, "flagF"));
 }
 
 static void read_end_x(struct frr_adjacency *adjacency, const json_t *reach)

@@ -90,8 +90,8 @@ static void search_addresses(struct search *search, const GArray *lsps)
 }
 
 /*
- * FRR lists LSPs in order of system ID. So the routers from `first` to before `end`, which lie
- * between two known ones, have the IDs that lie between those two's, if there are just as many.
+ * FRR lists LSPs in order of system ID. The routers from `first` to before `end` lie between two
+ * known ones. If just as many IDs lie between those two IDs, they are theirs, in order.
  */
 static bool search_gap(struct search *search, const GPtrArray *routers, unsigned int first,
 		       unsigned int end)

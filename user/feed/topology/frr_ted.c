@@ -56,8 +56,8 @@ static void read_subnet(struct frr_router *router, const json_t *subnet, GError 
 	}
 	if (!frr_number(sid, "algo", error) &&
 	    (flags & (PREFIX_NODE_SID | PREFIX_VALUE)) == PREFIX_NODE_SID)
-		frr_offer_node_sid(router, prefix, frr_number(sid, "pref-sid", error),
-				   flags & PREFIX_NO_PHP, flags & PREFIX_EXPLICIT_NULL);
+		frr_consider_node_sid(router, prefix, frr_number(sid, "pref-sid", error),
+				      flags & PREFIX_NO_PHP, flags & PREFIX_EXPLICIT_NULL);
 }
 
 /* FRR lists End.X SIDs among the labels, under the same key. */
@@ -70,8 +70,8 @@ static void read_segment(struct frr_adjacency *adjacency, const json_t *segment,
 		if (!adjacency->sid && !(flags & END_X_BACKUP))
 			adjacency->sid = sid;
 	} else if (!(flags & ADJACENCY_BACKUP)) {
-		frr_offer_label(adjacency, frr_number(segment, "adj-sid", error),
-				flags & ADJACENCY_IPV6);
+		frr_consider_label(adjacency, frr_number(segment, "adj-sid", error),
+				   flags & ADJACENCY_IPV6);
 	}
 }
 

@@ -117,7 +117,7 @@ static bool take_node(struct import *import, const struct frr_router *router, GE
 	return take_object(import, &node->object, error);
 }
 
-/* Structures cannot overlap, and one that was configured for a whole block stands. */
+/* Structures cannot overlap, so one that was configured for a whole block takes precedence. */
 static bool has_other_structure(const struct model *model, const char *locator)
 {
 	const struct structure *covering;

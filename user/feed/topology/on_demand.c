@@ -39,7 +39,7 @@ static struct {
 	struct model *model;
 	struct rib *rib;
 	uint64_t generation;
-	GHashTable *asked; /* those that have a template, each to the name of its host or to NULL */
+	GHashTable *asked; /* from struct color_endpoint to its host_of(), which may be NULL */
 } on_demand;
 
 static void on_demand_start(struct event_base *loop G_GNUC_UNUSED, struct model *model)

@@ -4,7 +4,7 @@
 
 #include "model/topology.h"
 
-/* After the model has changed, by any hands. */
+/* Called after every change to the model, whether by a command or by a feed. */
 void on_demand_follow(void);
 /* How many policies a template has made. */
 unsigned int on_demand_count(const struct template *template);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only */
-/* This node's repairs and detours in one algorithm and one data plane, as lines and as a report. */
+/*
+ * A repair set: this node's TI-LFA repairs and micro-loop detours, in one algorithm and one data
+ * plane. It becomes objects in a RIB, and rows of a report.
+ */
 #pragma once
 
 #include "feed/rib.h"
