@@ -7,7 +7,9 @@ declare -A frr_modules=([zebra]=dplane_fpm_nl [pathd]=pathd_pcep)
 
 # run_frr NODE DAEMON [OPTION]...
 run_frr() {
-	on "$1" "/usr/lib/frr/$2" -d -N "$lab-$1" -f /dev/null \
+	local config=(-f /dev/null)
+	[[ $2 != mgmtd ]] || config=() # it has no such option
+	on "$1" "/usr/lib/frr/$2" -d -N "$lab-$1" "${config[@]}" \
 		-P 0 --log "file:/run/frr/$lab-$1/$2.log" "${@:3}" &>>"$lab_dir/$1-frr.log"
 }
 
