@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
 #include "dataplane/watchdog.h"
 
+#include <errno.h>
+
 #include "base/collections.h"
 #include "base/log.h"
 #include "dataplane/maps/counters.h"
@@ -22,6 +24,14 @@ static struct event *timer;
 /* The kernel announces changes of filters, but not those of tcx. */
 static bool polls_tc;
 
+/* A link loses its programs as it is deleted, which the mirror may not have heard yet. */
+static bool is_deleted(const struct port *port)
+{
+	char name[IF_NAMESIZE];
+
+	return !if_indextoname(port->ifindex, name) && errno == ENXIO;
+}
+
 static void check_tc(struct port *port, const struct link *link)
 {
 	g_autofree char *lapse = NULL;
@@ -29,7 +39,7 @@ static void check_tc(struct port *port, const struct link *link)
 	if (!port_tc_fault(port)) {
 		lapse = hook_tc_lapse(port->ifindex, PROGRAM_TC) ?:
 				hook_tc_lapse(port->ifindex, PROGRAM_EGRESS);
-		if (!lapse)
+		if (!lapse || is_deleted(port))
 			return;
 	}
 	port->unsettled |= attach_tc(port);
