@@ -4,7 +4,7 @@
 #
 #   host1 -- pe1 -- pe2 -- host2
 
-# pe_configuration NUMBER OTHER_NUMBER
+# pe_configuration NUMBER OTHER_NUMBER: FRR 10 would want an eBGP peer's SIDs to be on its link.
 pe_configuration() {
 	local family
 	cat <<-END
@@ -23,6 +23,7 @@ pe_configuration() {
 		 no bgp default ipv4-unicast
 		 neighbor 2001:db8::$2 remote-as 6500$2
 		 neighbor 2001:db8::$2 timers connect 1
+		 neighbor 2001:db8::$2 disable-connected-check
 		 neighbor 2001:db8::$2 capability extended-nexthop
 		 segment-routing srv6
 		  locator main
