@@ -34,7 +34,7 @@ static void assert_as_parsed(void *built, const char *refusal)
 	assert_int_equal(object_finish(object, &ours), !refusal);
 	assert_int_equal(parse_line(object->line, &command, &theirs), !refusal);
 	if (!refusal) {
-		assert_string_equal(object->line, command.object->line);
+		assert_string_equal(object->line, command.object ? command.object->line : "");
 		return;
 	}
 	assert_mentions(ours, refusal);
