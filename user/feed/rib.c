@@ -177,32 +177,39 @@ void rib_leave_out(struct rib *rib, const char *key, const char *what, const cha
 	replace_entry(rib, key)->refusal = g_memdup2(&refusal, sizeof(refusal));
 }
 
-static void put_valid(struct rib *rib, const char *key, struct object *object)
+/* Makes the entry of a key fresh if it has this very object, and returns whether it does. */
+static bool refresh(struct rib *rib, const char *key, const struct object *object)
 {
-	struct entry *same = g_hash_table_lookup(rib->by_key, key);
+	struct entry *entry = g_hash_table_lookup(rib->by_key, key);
+	g_autofree char *line = entry && entry->object ? object_line(object) : NULL;
 
-	if (!same || !same->object || !g_str_equal(same->object->line, object->line)) {
-		object->origin = rib->origin;
-		take_place(rib, replace_entry(rib, key), object);
-		return;
-	}
+	if (!line || !g_str_equal(line, entry->object->line))
+		return false;
 	/* Once it is fresh, it may take the place from another feed's stale entry. */
-	if (same->stale_since)
-		unsettle(rib, same->object);
-	same->stale_since = 0;
-	object_free(object);
+	if (entry->stale_since)
+		unsettle(rib, entry->object);
+	entry->stale_since = 0;
+	return true;
 }
 
+static void put_valid(struct rib *rib, const char *key, struct object *object)
+{
+	object->origin = rib->origin;
+	take_place(rib, replace_entry(rib, key), object_share(object));
+}
+
+/* Feeds put all of their objects again after many events, so a repeat is not even checked. */
 void rib_put(struct rib *rib, const char *key, struct object *object)
 {
+	g_autoptr(object_t) taken = object;
 	g_autoptr(GError) error = NULL;
 
-	if (object_finish(object, &error)) {
-		put_valid(rib, key, object);
+	if (refresh(rib, key, taken))
 		return;
-	}
-	rib_leave_out(rib, key, object->line, error->message);
-	object_free(object);
+	if (object_finish(taken, &error))
+		put_valid(rib, key, taken);
+	else
+		rib_leave_out(rib, key, taken->line, error->message);
 }
 
 void rib_mark(struct rib *rib)
@@ -407,7 +414,7 @@ static void restore_line(struct rib *rib, const char *key, const char *line)
 
 	if (words && words[0] && command_parse(words, &command, &error) && command.object &&
 	    command.object->line)
-		put_valid(rib, key, g_steal_pointer(&command.object));
+		put_valid(rib, key, command.object);
 	else
 		rib_leave_out(rib, key, line, error ? error->message : "it is not an object");
 }

@@ -188,7 +188,7 @@ bool fill_sid(struct sid *sid, const struct route_key *key, const struct kernel_
 			      UINT32_MAX);
 	sid->prefix = key->prefix;
 	sid->behavior = behavior;
-	sid->home.id = key->table;
+	sid->home.id = key->table == RT_TABLE_MAIN ? 0 : key->table;
 	sid->flavors = action.flavors >> 1;
 
 	switch (behaviors[behavior].binding) {
