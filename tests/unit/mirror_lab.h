@@ -267,10 +267,8 @@ static inline bool lab_equals_kernel(bool explain)
 /* The kernel's dump shows a change of carrier up to a second before any message does. */
 static inline bool lab_comes_to_equal_kernel(void)
 {
-	enum { TRIES = 200 };
-
-	for (int tries = 1; !lab_equals_kernel(tries == TRIES); tries++) {
-		if (tries == TRIES)
+	for (int tries = 200; !lab_equals_kernel(tries == 0); tries--) {
+		if (tries == 0)
 			return false;
 		g_usleep(50000);
 		mirror_catch_up();

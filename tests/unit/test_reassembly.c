@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-2-Clause OR GPL-2.0-only
-/* What tests/features/forwarding/test_reassembly.py would take too long for: the timeout, and many full tables. */
+/* What would take the feature tests too long: the timeout, and many full tables. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>

@@ -12,6 +12,7 @@
 #include "daemon/config.h"
 #include "daemon/state.h"
 #include "dataplane/dataplane.h"
+#include "feed/feed.h"
 
 #define ONE "sid add fc00::1 End\n"
 #define TWO "sid add fc00::2 End\n"
@@ -27,9 +28,8 @@ bool dataplane_check(G_GNUC_UNUSED const GArray *changes, GError **error)
 	return !fake.refuses_check || refuse(error, "check refused");
 }
 
-bool dataplane_make_room(GArray *changes G_GNUC_UNUSED, GError **error G_GNUC_UNUSED)
+void feeds_follow(void)
 {
-	return true;
 }
 
 bool dataplane_commit(const GArray *changes, GError **error)

@@ -26,7 +26,10 @@ void completion_clear(struct completion *completion);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(completion_t, completion_clear)
 
 bool object_is_incomplete(const struct object *object);
-/* `validation` is of the model that it is about to join. With `again`, asking twice gets one value. */
+/*
+ * `validation` is that of the model which the object is about to join. With `again`, asking twice
+ * gets one value.
+ */
 bool object_complete(struct object *object, struct completion *completion,
 		     struct validation *validation, bool again, GError **error);
 /* The value of its option that can be `auto`, newly allocated; or NULL if it has none. */
