@@ -31,6 +31,7 @@ struct kind_info {
 	const struct table_name *(*table)(const struct object *object);
 	/* Addresses that no other object of the kind may share. */
 	const struct prefix *(*claim)(const struct object *object);
+	size_t target_offset; /* of its struct target, which may ask for a colour; or 0 */
 	void (*clear)(struct object *object);
 };
 

@@ -146,12 +146,12 @@ static void clear(struct object *object)
 	target_clear(&label->target);
 }
 
-#define LABEL_KIND(one, many, how_checked, how_fitted)                                    \
-	{                                                                                 \
-		.singular = (one), .plural = (many), .size = sizeof(struct label),        \
-		.limit = MAX_LABEL, .check = (how_checked), .fits = (how_fitted),         \
-		AUTO_FIELD(struct label, label), .allocate = allocate, .label = incoming, \
-		.table = table, .clear = clear,                                           \
+#define LABEL_KIND(one, many, how_checked, how_fitted)                                           \
+	{                                                                                        \
+		.singular = (one), .plural = (many), .size = sizeof(struct label),               \
+		.limit = MAX_LABEL, .check = (how_checked), .fits = (how_fitted),                \
+		AUTO_FIELD(struct label, label), .allocate = allocate, .label = incoming,        \
+		.table = table, .target_offset = offsetof(struct label, target), .clear = clear, \
 	}
 
 const struct kind_info label_kind = LABEL_KIND("label", "labels", check_label, label_fits);

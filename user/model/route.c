@@ -48,6 +48,7 @@ const struct kind_info route_kind = {
 	.singular = "route",
 	.plural = "routes",
 	.size = sizeof(struct route),
+	.target_offset = offsetof(struct route, target),
 	.limit = MAX_ROUTES,
 	.check = route_check,
 	.fits = route_fits,

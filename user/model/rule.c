@@ -42,6 +42,7 @@ const struct kind_info rule_kind = {
 	.singular = "rule",
 	.plural = "rules",
 	.size = sizeof(struct rule),
+	.target_offset = offsetof(struct rule, target),
 	.limit = MAX_RULES,
 	.check = check,
 	.fits = fits,

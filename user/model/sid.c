@@ -234,6 +234,7 @@ const struct kind_info sid_kind = {
 	.singular = "SID",
 	.plural = "SIDs",
 	.size = sizeof(struct sid),
+	.target_offset = offsetof(struct sid, target),
 	.limit = MAX_SIDS,
 	.normalize = normalize,
 	.check = check,

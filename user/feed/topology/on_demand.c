@@ -8,23 +8,12 @@
 #include "feed/driver.h"
 #include "feed/rib.h"
 #include "feed/topology/template.h"
-#include "model/ethernet.h"
-#include "model/label.h"
+#include "model/kind.h"
 
 #define ORIGIN "template"
 
 enum {
 	PREFERENCE = 100 /* RFC 9256 §2.7 */
-};
-
-/* Where the objects that can ask for a colour have their target. */
-static const size_t targets[KIND_COUNT] = {
-	[KIND_SID] = offsetof(struct sid, target),
-	[KIND_ROUTE] = offsetof(struct route, target),
-	[KIND_RULE] = offsetof(struct rule, target),
-	[KIND_XCONNECT] = offsetof(struct xconnect, target),
-	[KIND_PEER] = offsetof(struct peer, target),
-	[KIND_LABEL] = offsetof(struct label, target),
 };
 
 struct color_endpoint {
@@ -129,10 +118,10 @@ static void instantiate_all(void)
 		g_hash_table_new_full(color_endpoint_hash, color_endpoint_equal, g_free, NULL);
 
 	for (enum kind kind = 0; kind < KIND_COUNT; kind++) {
-		if (!targets[kind])
+		if (!kinds[kind]->target_offset)
 			continue;
 		hash_for_each(char, object, model_objects(on_demand.model, kind)) {
-			const struct target *target = (void *)(object + targets[kind]);
+			const struct target *target = (void *)(object + kinds[kind]->target_offset);
 
 			for (unsigned int i = 0; i < set_size(target->colors); i++) {
 				struct color_endpoint wanted = { g_array_index(target->colors,
