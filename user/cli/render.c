@@ -97,6 +97,25 @@ static bool all_are(json_t *rows, const char *field, const char *text)
 	return true;
 }
 
+static bool any_is_true(json_t *rows, const char *field)
+{
+	size_t index;
+	json_t *row;
+
+	json_array_foreach(rows, index, row)
+		if (json_is_true(json_object_get(row, field)))
+			return true;
+	return false;
+}
+
+/* Origins matter only beside a fed object, and a pseudowire's options only where they are on. */
+static bool says_nothing(const char *field, json_t *rows)
+{
+	if (g_str_equal(field, "control_word") || g_str_equal(field, "flow_label"))
+		return !any_is_true(rows, field);
+	return g_str_equal(field, "origin") && all_are(rows, field, "config");
+}
+
 static struct column measure(const char *field, json_t *rows)
 {
 	struct column column = { .field = field };
@@ -111,8 +130,7 @@ static struct column measure(const char *field, json_t *rows)
 		column.width = MAX(column.width, width);
 		column.numeric |= json_is_integer(value);
 	}
-	/* If no object is from a feed, the column of origins is left out. */
-	if (g_str_equal(field, "origin") && all_are(rows, field, "config"))
+	if (says_nothing(field, rows))
 		column.width = 0;
 	if (column.width)
 		column.width = MAX(column.width, strlen(field));

@@ -108,3 +108,13 @@ def test_a_gso_packet_keeps_to_its_flows_path(native_lab, family):
     assert [one.packet[-len(data):] for one in got] == [data] * 4
     ((_, entries),) = {(one.port, mpls.split(one)[0]) for one in got}
     assert entries[:8] == mpls.above(200, mpls.ELI, ttl=64)
+
+
+def test_a_table_shows_only_the_options_of_a_pseudowire_that_are_on(hook):
+    def headings(line):
+        hook.configure(line)
+        return {"CONTROL_WORD", "FLOW_LABEL"} & set(hook.node.cli("label show").stdout.split())
+
+    assert headings("label add 100 pop") == set()
+    assert headings("label add 100 pop dev out1 flow-label") == {"FLOW_LABEL"}
+    assert headings("label add 100 pop dev out1 control-word") == {"CONTROL_WORD"}
