@@ -15,7 +15,9 @@ TIDY_LIBBPF := --no-system-header-prefix=bpf/libbpf.h --no-system-header-prefix=
 # It knows GLib's allocators by name but not g_autofree, and so would see each of those leak.
 TIDY_GLIB := $(foreach name,malloc malloc0 malloc_n malloc0_n,-Dg_$(name)=untracked_$(name))
 
-.PHONY: tidy
+.PHONY: tidy tidy-headers
+# For making beforehand, where another make may want them at the same time.
+tidy-headers: $(BENCH_SKELETONS)
 tidy: $(call tidy_stamps,$(TIDY_BPF) $(TIDY_USER))
 
 $(call tidy_stamps,$(TIDY_BPF)): TIDY_FLAGS = $(BPF_FLAGS)
